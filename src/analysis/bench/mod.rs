@@ -1,0 +1,1 @@
+//! Measurements of a recording, and the report that shows them.

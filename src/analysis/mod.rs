@@ -1,0 +1,3 @@
+//! Replay, measurements and reports: work on recordings, with no daemon.
+
+pub mod bench;

@@ -1,0 +1,35 @@
+//! What a technician or the supervisor can ask of the controller.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cue, tuning::Tuning};
+
+/// Takes effect before the next frame. Recordings store these, so the names are a stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Command {
+    /// Hold the pose and ignore EMG, until `Resume`.
+    Stop,
+    /// Follow EMG again, after rest. Also ends jogging and practice, and clears a latched fault.
+    Resume,
+    /// Open now, whatever the state. EMG moves the hand again only after rest.
+    Release,
+    /// Open slowly, then end the pulses. `Snapshot::parked` says when that is done.
+    Park,
+    /// New settings. The mode in them is ignored: a new mode needs a new controller.
+    Tune(Tuning),
+    /// Recalibrate now rather than when the period ends.
+    Recalibrate,
+    /// By its place in `Hand::grips`. Waits until the hand is open.
+    SelectGrip(u8),
+    /// While true the hand holds its pose, and nothing is learnt.
+    Calibrating(bool),
+    /// While true EMG moves only `Snapshot::closure`; the servos hold their pose.
+    Practice(bool),
+    /// Stop, and move one servo slowly to a pulse width, within `hand::PULSE_LIMITS_US`.
+    Jog {
+        servo: u8,
+        pulse_us: f32,
+    },
+    Cue(Cue),
+}

@@ -1,0 +1,6 @@
+//! The real-time loop, its supervisor and the D-Bus service.
+
+/// Runs the `myod` daemon with the process's arguments.
+pub fn main() -> std::process::ExitCode {
+    std::process::ExitCode::FAILURE
+}

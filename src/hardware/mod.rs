@@ -1,0 +1,1 @@
+//! The ADCs, the PCA9685 and the GPIO pins, over embedded-hal.

@@ -1,0 +1,35 @@
+//! An open controller for 3D-printed myoelectric hands.
+//!
+//! This library holds the two programs, `myod` and `myoctl`, and exports only their entry
+//! points. Other programs talk to a hand through the `org.myod.Hand1` D-Bus interface or through
+//! `myoctl --json`.
+
+macro_rules! modules {
+    ($($name:ident),*) => {
+        /// For our own tests, benchmarks and fuzz target. Anything here may change at any time.
+        #[cfg(feature = "internals")]
+        #[doc(hidden)]
+        pub mod internals {
+            $(pub mod $name {
+                pub use crate::$name::*;
+            })*
+        }
+    };
+}
+
+mod analysis;
+mod cli;
+mod control;
+mod daemon;
+mod hardware;
+mod recording;
+mod settings;
+mod signal;
+mod sim;
+
+modules!(
+    analysis, cli, control, daemon, hardware, recording, settings, signal, sim
+);
+
+pub use cli::main as myoctl;
+pub use daemon::main as myod;

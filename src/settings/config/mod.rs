@@ -1,0 +1,1 @@
+//! The config: what the device is made of and how it is wired.

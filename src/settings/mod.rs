@@ -1,0 +1,3 @@
+//! Config and profiles: load, validate, save.
+
+pub mod config;

@@ -1,0 +1,1 @@
+//! Filters, envelopes and detectors: numbers in, numbers out.

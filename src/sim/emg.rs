@@ -1,0 +1,1 @@
+//! Synthetic EMG, and our model of the low-cost envelope sensor.
