@@ -1,3 +1,5 @@
 //! Config and profiles: load, validate, save.
 
 pub mod config;
+pub mod durable;
+pub mod store;

@@ -4,7 +4,7 @@
 pub enum Command {}
 
 impl Command {
-    pub fn run(self) -> anyhow::Result<()> {
+    pub fn run(self, _json: bool) -> anyhow::Result<()> {
         match self {}
     }
 }

@@ -1,0 +1,1 @@
+//! `myoctl analyze info`: what was read, and how it was understood.
