@@ -1,1 +1,0 @@
-//! Synthetic EMG, and our model of the low-cost envelope sensor.
