@@ -1,1 +1,3 @@
-//! What the daemon keeps between runs.
+//! The state folder: profiles, end stops and history.
+
+pub mod history;

@@ -1,0 +1,59 @@
+//! What the other methods report.
+
+use serde::{Deserialize, Serialize};
+
+use crate::control::site::Level;
+pub use crate::settings::store::history::{Entry, EntryKind, History};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SettingReport {
+    pub key: String,
+    pub value: String,
+    pub default: String,
+    pub unit: String,
+    /// Its range or its choices, in words.
+    pub takes: String,
+    pub help: String,
+}
+
+/// The signal since a cursor, oldest first.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Telemetry {
+    /// Pass this next time, to get only what is new.
+    pub cursor: u64,
+    /// Samples after the given cursor that are not here, because the caller came too late.
+    pub lost: u64,
+    /// Each sample's time, on a monotonic clock.
+    pub times_s: Vec<f64>,
+    /// One list a channel; `None` where no sample could be read.
+    pub volts: Vec<Vec<Option<f32>>>,
+    /// What the controller made of them, up to 100 times a second.
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub time_s: f64,
+    pub closure: f32,
+    /// As commanded, in the order of `Status::servos`.
+    pub bends: Vec<f32>,
+    pub channels: Vec<ChannelPoint>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ChannelPoint {
+    /// In the units of the channel's bounds. Needs no calibration.
+    pub amplitude_v: f32,
+    pub effort: f32,
+    pub level: Level,
+    pub active: bool,
+}
+
+/// The next part of a recording's file, with the totals so far.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct RecordingPart {
+    pub bytes: Vec<u8>,
+    pub samples: u64,
+    pub lost: u64,
+}

@@ -1,0 +1,160 @@
+//! What `GetStatus` reports. Anyone may read it, so it holds no EMG.
+
+use serde::{Deserialize, Serialize};
+
+use crate::control::{
+    Explanation, State,
+    hand::Finger,
+    site::{Bounds, Sensor},
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Status {
+    pub state: State,
+    /// Why the hand does not follow EMG, and what to do about it; `None` while it does.
+    pub reason: Option<String>,
+    pub mode: String,
+    pub grip: String,
+    /// The commanded position: 0 open, 1 closed. No servo reports where it really is.
+    pub closure: f32,
+    pub grips: Vec<String>,
+    /// The grips that `patterns` mode has learnt, and perhaps `open`.
+    pub patterns: Vec<String>,
+    pub calibrated: bool,
+    pub locked: bool,
+    pub profile: String,
+    /// Those in force, the first cause first.
+    pub faults: Vec<Explanation>,
+    /// The controller's warnings, then the daemon's own, such as a disk that cannot be written.
+    pub warnings: Vec<Explanation>,
+    pub channels: Vec<ChannelStatus>,
+    pub servos: Vec<ServoStatus>,
+    pub battery_v: Option<f32>,
+    pub socket_c: Option<f32>,
+    pub servo_c: Option<f32>,
+    pub fingertip_c: Option<f32>,
+    /// The share of the servos' heat budget that is used up.
+    pub strain: f32,
+    pub next_recalibration_s: Option<f32>,
+    pub activity: Option<Activity>,
+    pub recording: bool,
+    /// The guided calibration under way, or else the last one.
+    pub calibration: Option<CalibrationProgress>,
+    /// Since the daemon started.
+    pub grasps: u64,
+    pub uptime_s: f64,
+    pub timing: Timing,
+    /// `None` on real hardware.
+    pub simulation: Option<Simulation>,
+    pub config_file: Option<String>,
+    /// `None` when nothing is kept.
+    pub state_dir: Option<String>,
+    pub version: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ChannelStatus {
+    pub name: String,
+    pub sensor: Sensor,
+    pub finger: Option<Finger>,
+    /// `None` until it is calibrated.
+    pub bounds: Option<Bounds>,
+    /// `clean`, `suspect`, or a fault's code.
+    pub quality: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ServoStatus {
+    pub name: String,
+    pub fingers: Vec<Finger>,
+    pub open_us: f32,
+    pub closed_us: f32,
+    /// Whether those end stops came from `SetEndStops` and not from the config.
+    pub adjusted: bool,
+    /// `None` is no pulses, which does not mean that the finger has let go.
+    pub pulse_us: Option<f32>,
+    /// As commanded: 0 straight, 1 bent.
+    pub bend: f32,
+}
+
+/// What has taken the hand from the wearer for a while.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Activity {
+    Jog,
+    Practice,
+    Calibration,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CalibrationProgress {
+    /// What `Calibrate` returned; it tells this calibration from an earlier one.
+    pub id: u32,
+    pub mode: String,
+    /// Counted from 1.
+    pub step: u32,
+    pub steps: u32,
+    /// `rest`, `half`, `full`, `close`, `open`, a grip's name, or `CHANNEL:half` and the like.
+    pub label: String,
+    /// What to tell the wearer now.
+    pub prompt: String,
+    pub next_prompt: Option<String>,
+    pub step_s: f32,
+    pub step_left_s: f32,
+    pub total_left_s: f32,
+    /// `None` until it has ended.
+    pub outcome: Option<CalibrationOutcome>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct CalibrationOutcome {
+    /// If not, the old calibration stays.
+    pub accepted: bool,
+    /// The report in words, or why it was refused or aborted.
+    pub message: String,
+    /// The report's figures, as `myoctl calibrate --from --json` gives them.
+    pub report: Option<serde_json::Value>,
+}
+
+/// How well the control thread keeps time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Timing {
+    /// Whether it runs under SCHED_FIFO.
+    pub real_time: bool,
+    pub memory_locked: bool,
+    pub rate_hz: f64,
+    /// Over the last two seconds.
+    pub achieved_rate_hz: f64,
+    pub cycles: u64,
+    /// Ticks skipped because a cycle woke or finished too late.
+    pub overruns: u64,
+    /// How late the thread woke, since the daemon started.
+    pub lateness_p50_us: u64,
+    pub lateness_p99_us: u64,
+    pub lateness_max_us: u64,
+    pub lateness: Vec<LatenessBin>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LatenessBin {
+    /// `None` for the last bin.
+    pub up_to_us: Option<u64>,
+    pub count: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Simulation {
+    /// `None` for the synthetic wearer.
+    pub recording: Option<String>,
+    /// The recording has ended, and the input now rests.
+    pub ended: bool,
+    /// Where each servo of the virtual hand really is: 0 straight, 1 bent.
+    pub bends: Vec<f32>,
+    /// How often the virtual hand has closed.
+    pub grasps: u64,
+}
