@@ -1,1 +1,25 @@
 //! Recordings on disk, in every format that we read.
+//!
+//! [`open`] tells the format from the first bytes and returns a streaming [`Reader`]; [`load`]
+//! drains one into memory. Each format only decodes blocks of rows. Choosing channels, scaling to
+//! volts and wording the warnings are shared.
+
+mod block;
+mod columns;
+mod error;
+mod info;
+mod input;
+pub mod limits;
+mod load;
+mod options;
+mod rate;
+mod reader;
+pub mod text;
+mod warnings;
+mod wav;
+
+pub use error::{Problem, ReadError};
+pub use info::{Format, Info};
+pub use load::{Recording, load, load_column};
+pub use options::{DecimalMark, ReadOptions, TimeUnit};
+pub use reader::{Reader, Row, open};

@@ -1,0 +1,15 @@
+//! How much a recording may hold. Each limit is far above real use, and bounds the time and memory
+//! that a wrong or broken file can cost.
+
+use std::ops::RangeInclusive;
+
+pub const FILE_BYTES: u64 = 64 << 30;
+/// What [`super::load`] may hold: about three hours of one channel at 10 kHz.
+pub const LOADED_BYTES: u64 = 2 << 30;
+pub const LINE_BYTES: usize = 256 << 10;
+/// A `#` line is skipped without being held, so it may be longer than other lines.
+pub const COMMENT_BYTES: usize = 64 << 20;
+/// Columns or signals in a file, whether they are read or not.
+pub const COLUMNS: usize = 1024;
+pub const LABELS: usize = 4096;
+pub const RATE_HZ: RangeInclusive<f64> = 0.001..=1_000_000.0;

@@ -1,0 +1,35 @@
+//! Turns text as Windows and spreadsheets save it into UTF-8.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of a whole file: UTF-8 or UTF-16, with or without a byte-order mark, or else
+/// Windows-1252. The mark is dropped, and every kind of line end becomes `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let unmarked = if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    };
+    let (text, ..) = wide_encoding(bytes).unwrap_or(unmarked).decode(bytes);
+    text.trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+}
+
+/// UTF-16, known by its byte-order mark or by the zero in every other byte of Latin text.
+pub fn wide_encoding(opening: &[u8]) -> Option<&'static Encoding> {
+    if let Some((marked, _)) = Encoding::for_bom(opening) {
+        return Some(marked).filter(|&marked| marked != UTF_8);
+    }
+    let (pairs, _) = opening.as_chunks::<2>();
+    let mostly = |zero: usize| {
+        let latin = pairs
+            .iter()
+            .filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0);
+        latin.count() * 4 > pairs.len() * 3
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(zero, _)| mostly(zero))
+        .map(|(_, encoding)| encoding)
+}

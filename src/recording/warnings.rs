@@ -1,0 +1,85 @@
+//! What went wrong while reading, in bounded memory however bad the file is.
+
+/// Lines of each kind that get a message to themselves.
+const EXPLAINED_LINES: usize = 10;
+/// Runs of further lines that are listed by number. Any beyond these are counted.
+const LISTED_RUNS: usize = 100;
+
+#[derive(Default)]
+pub struct Warnings {
+    notes: Vec<String>,
+    pub damaged: LineReports,
+    pub mistimed: LineReports,
+    pub missing_samples: u64,
+}
+
+impl Warnings {
+    /// Something true of the whole file. It is said once.
+    pub fn note(&mut self, text: String) {
+        if !self.notes.contains(&text) {
+            self.notes.push(text);
+        }
+    }
+
+    pub fn to_messages(&self) -> Vec<String> {
+        let mut messages = self.notes.clone();
+        self.damaged.describe("damaged and skipped", &mut messages);
+        self.mistimed.describe("out of time order", &mut messages);
+        match self.missing_samples {
+            0 => {}
+            1 => messages.push("1 sample is missing (empty or NaN)".to_owned()),
+            count => messages.push(format!("{count} samples are missing (empty or NaN)")),
+        }
+        messages
+    }
+}
+
+/// Lines with one kind of trouble.
+#[derive(Default)]
+pub struct LineReports {
+    explained: Vec<String>,
+    runs: Vec<(u64, u64)>,
+    count: u64,
+    unlisted: u64,
+}
+
+impl LineReports {
+    pub fn add(&mut self, line: u64, explain: impl FnOnce() -> String) {
+        self.count += 1;
+        if self.explained.len() < EXPLAINED_LINES {
+            self.explained.push(format!("line {line} {}", explain()));
+        } else if let Some((_, last)) = self.runs.last_mut().filter(|run| run.1 + 1 == line) {
+            *last = line;
+        } else if self.runs.len() < LISTED_RUNS {
+            self.runs.push((line, line));
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    fn describe(&self, trouble: &str, messages: &mut Vec<String>) {
+        messages.extend(self.explained.iter().cloned());
+        if self.runs.is_empty() {
+            return;
+        }
+        let span = |&(first, last): &(u64, u64)| {
+            if first == last {
+                first.to_string()
+            } else {
+                format!("{first}-{last}")
+            }
+        };
+        let mut listed = self.runs.iter().map(span).collect::<Vec<_>>().join(", ");
+        if self.unlisted > 0 {
+            listed += &format!(" and {} more", self.unlisted);
+        }
+        messages.push(format!(
+            "{} lines in all are {trouble}; the others are {listed}",
+            self.count
+        ));
+    }
+}
