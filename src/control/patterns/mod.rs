@@ -1,94 +1,47 @@
 //! Tells grips apart by the pattern of activity over several sites.
+//!
+//! ```text
+//! samples -> features -> contraction -> point in space -> likeness to tries -> evidence -> grip
+//! ```
+//!
+//! A model is nothing but the wearer's labelled tries, so that tries can be added and grips
+//! dropped without the recordings. All else is worked out from them when a decoder is built.
 
-use serde::{Deserialize, Serialize};
+mod contraction;
+mod course;
+mod decoder;
+mod evidence;
+mod features;
+mod held_out;
+mod learn;
+mod library;
+mod model;
+mod packing;
+mod scale;
+mod space;
+mod vigour;
 
-use super::{
-    site::{Reading, Sensor},
-    tuning::Tuning,
-};
+pub use decoder::{Decision, Decoder};
+pub use held_out::{Confusion, PatternReport};
+pub use learn::{Tries, fit};
+pub use model::PatternModel;
 
-/// A fitted classifier, as a profile stores it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct PatternModel {
-    labels: Vec<String>,
-}
+use super::MAX_CHANNELS;
 
-/// A labelled recording to learn from.
-pub struct Tries<'a> {
-    pub rate_hz: f64,
-    pub sensors: &'a [Sensor],
-    /// One list of samples a channel.
-    pub volts: &'a [Vec<f32>],
-    /// `rest`, grip names and perhaps `open`.
-    pub names: &'a [String],
-    /// Each sample's place in `names`; `None` is left out of the fit.
-    pub labels: &'a [Option<u8>],
-}
+/// The most grips in a model, counting `open`.
+const MAX_GRIPS: usize = 15;
+/// A class is rest or a grip. The grips follow rest, in the order of the model's labels.
+const MAX_CLASSES: usize = MAX_GRIPS + 1;
+const REST: usize = 0;
+const REST_NAME: &str = "rest";
 
-/// How well the fit does on repetitions that it has not seen.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct PatternReport {
-    /// `None` when no grip was tried twice.
-    pub accuracy: Option<f32>,
-    pub confusions: Vec<Confusion>,
-}
+type PerChannel<T = f32> = [T; MAX_CHANNELS];
+type PerClass = [f32; MAX_CLASSES];
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Confusion {
-    pub meant: String,
-    pub taken_for: String,
-    pub share: f32,
-}
-
-/// Fits `tries`, together with the tries of `earlier` if it is given.
-pub fn fit(
-    _tries: &Tries,
-    _earlier: Option<&PatternModel>,
-) -> Result<(PatternModel, PatternReport), String> {
-    Err("not built".into())
-}
-
-impl PatternModel {
-    /// The grips that it knows, and perhaps `open`. Never `rest`.
-    pub fn labels(&self) -> &[String] {
-        &self.labels
-    }
-
-    /// Fits again without one grip's tries.
-    pub fn without(&self, _label: &str) -> Result<(Self, PatternReport), String> {
-        Err("not built".into())
-    }
-
-    pub fn check(&self, _sensors: &[Sensor]) -> Result<(), String> {
-        Ok(())
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Decision {
-    /// A place in `PatternModel::labels`; `None` at rest and when unsure.
-    pub label: Option<u8>,
-    /// Whether the wearer is contracting at all.
-    pub active: bool,
-    /// 0 at rest, 1 at the strength of the calibration's tries.
-    pub effort: f32,
-}
-
-pub struct Decoder {}
-
-impl Decoder {
-    pub fn new(_model: &PatternModel, _sensors: &[Sensor], _rate_hz: f64) -> Self {
-        Self {}
-    }
-
-    pub fn step(
-        &mut self,
-        _volts: &[f32],
-        _readings: &[Reading],
-        _dt_s: f32,
-        _learn: bool,
-        _tuning: &Tuning,
-    ) -> Decision {
-        Decision::default()
-    }
+/// The mean of `values`, or `None` if there are none.
+fn mean(values: impl IntoIterator<Item = f32>) -> Option<f32> {
+    let (sum, count) = values.into_iter().fold((0.0, 0u32), |(sum, count), value| {
+        (sum + f64::from(value), count + 1)
+    });
+    (count > 0).then(|| (sum / f64::from(count)) as f32)
 }
