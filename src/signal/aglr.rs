@@ -77,6 +77,12 @@ impl Aglr {
         test
     }
 
+    /// Starts afresh with another `memory`, which must not exceed the one it was made with.
+    pub fn restart_within(&mut self, parameters: Parameters, memory: usize) {
+        self.memory = memory.clamp(2, self.squares.capacity());
+        self.restart(parameters);
+    }
+
     /// Starts afresh, with L and D cut to what the memory holds.
     pub fn restart(&mut self, parameters: Parameters) {
         let window = parameters.window.clamp(1, self.memory - 1);

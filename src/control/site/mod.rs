@@ -1,191 +1,169 @@
 //! One electrode site: its samples in; effort, level and signal quality out.
+//!
+//! ```text
+//! sample -> front end -> tick -> quality -> amplitude -> effort, activity, level
+//!               '-> published methods           '-> recalibration
+//! ```
 
-use serde::{Deserialize, Serialize};
+mod activity;
+mod calibration;
+mod fit;
+mod front_end;
+mod level;
+mod published;
+mod quality;
+mod reading;
+mod recalibration;
+mod sensor;
+mod tracker;
 
-use super::{SignalFault, tuning::Tuning};
+pub use calibration::{Bounds, SiteCalibration};
+pub use fit::{Needs, SiteFit, fit};
+pub use reading::{Level, Quality, Reading};
+#[cfg(feature = "internals")]
+pub use recalibration::Reason;
+pub use recalibration::Recalibration;
+pub use sensor::{Sensor, SensorModel};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum SensorModel {
-    Raw,
-    Envelope,
-    LowCost,
-    Myoware,
-    Ottobock,
+use self::{
+    calibration::LARGEST_V,
+    front_end::{FrontEnd, Tick},
+    quality::Monitor,
+    recalibration::Trust,
+    tracker::Tracker,
+};
+use super::tuning::Tuning;
+use crate::signal::smoothing;
+
+/// The time constant of `Reading::amplitude_v`.
+const DISPLAY_S: f32 = 0.05;
+/// A longer step than this is a gap in the samples, and says no more about the muscle.
+const LONGEST_STEP_S: f32 = 0.1;
+
+#[derive(Clone, Debug)]
+pub struct Site {
+    period_s: f32,
+    front_end: FrontEnd,
+    monitor: Monitor,
+    tracker: Option<Tracker>,
+    /// As of the last tick, by the `auto` methods.
+    reading: Reading,
 }
-
-/// A sensor, with the figures in which it differs from its model.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Sensor {
-    pub model: SensorModel,
-    pub rail_v: Option<f32>,
-    pub rise_s: Option<f32>,
-    pub fall_s: Option<f32>,
-}
-
-impl From<SensorModel> for Sensor {
-    fn from(model: SensorModel) -> Self {
-        Self {
-            model,
-            rail_v: None,
-            rise_s: None,
-            fall_s: None,
-        }
-    }
-}
-
-impl Sensor {
-    pub fn is_raw(&self) -> bool {
-        self.model == SensorModel::Raw
-    }
-
-    pub fn check(&self) -> Result<(), String> {
-        Ok(())
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Level {
-    #[default]
-    Rest,
-    Half,
-    Full,
-}
-
-impl Level {
-    pub fn name(self) -> &'static str {
-        ["rest", "half", "full"][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Quality {
-    #[default]
-    Clean,
-    /// Not yet known to be a muscle: the hand must not move further on it.
-    Suspect,
-    /// `age_s` is the time since the first suspect sample.
-    Faulty { kind: SignalFault, age_s: f32 },
-}
-
-/// What a site makes of its samples so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Reading {
-    /// 0 at rest, 1 at the calibrated full effort.
-    pub effort: f32,
-    pub level: Level,
-    /// The chosen detector's verdict, with hysteresis.
-    pub active: bool,
-    pub quality: Quality,
-    /// The conditioned signal, in the units of `Bounds`. Needs no calibration.
-    pub amplitude_v: f32,
-}
-
-/// A calibration as a person reads it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Bounds {
-    pub rest_v: f32,
-    /// Where a contraction starts to count.
-    pub onset_v: f32,
-    pub half_v: Option<f32>,
-    pub full_v: f32,
-}
-
-/// What was fitted for one site, and what has been learnt since.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct SiteCalibration {}
-
-impl SiteCalibration {
-    pub fn bounds(&self) -> Bounds {
-        Bounds::default()
-    }
-
-    pub fn has_half(&self) -> bool {
-        false
-    }
-
-    pub fn check(&self) -> Result<(), String> {
-        Ok(())
-    }
-}
-
-/// One attempt to recalibrate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Recalibration {
-    pub before: SiteCalibration,
-    pub after: SiteCalibration,
-}
-
-impl Recalibration {
-    /// What changed, or why nothing did.
-    pub fn describe(&self) -> String {
-        String::new()
-    }
-}
-
-/// What a mode needs from a site's calibration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Needs {
-    RestAndFull,
-    ThreeLevels,
-    /// One of several sites in `patterns` mode, which need not respond to any grip by itself.
-    Rest,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SiteFit {
-    pub calibration: SiteCalibration,
-    pub snr_db: f32,
-    /// The distance between the two nearest levels, in standard deviations.
-    pub separation: f32,
-}
-
-/// `labels` has one entry a sample; `None` is left out of the fit.
-pub fn fit(
-    _sensor: &Sensor,
-    _rate_hz: f64,
-    _volts: &[f32],
-    _labels: &[Option<Level>],
-    _needs: Needs,
-) -> Result<SiteFit, String> {
-    Err("not built".into())
-}
-
-pub struct Site {}
 
 impl Site {
     /// With no calibration a site reports amplitude and quality only.
     pub fn new(
-        _sensor: &Sensor,
-        _calibration: Option<&SiteCalibration>,
-        _rate_hz: f64,
-        _tuning: &Tuning,
+        sensor: &Sensor,
+        calibration: Option<&SiteCalibration>,
+        rate_hz: f64,
+        tuning: &Tuning,
     ) -> Self {
-        Self {}
+        Self {
+            period_s: rate_hz.recip() as f32,
+            front_end: FrontEnd::new(sensor, rate_hz),
+            monitor: Monitor::new(sensor, calibration, tuning.control.mode),
+            tracker: calibration.map(|fit| Tracker::new(sensor.is_raw(), fit, rate_hz, tuning)),
+            reading: Reading::default(),
+        }
     }
 
     /// `dt_s` is the time since the last sample. Nothing is learnt unless `learn`.
-    pub fn step(&mut self, _volts: f32, _dt_s: f32, _learn: bool) -> Reading {
-        Reading::default()
+    #[inline]
+    pub fn step(&mut self, volts: f32, dt_s: f32, learn: bool) -> Reading {
+        let dt_s = if dt_s >= 0.0 {
+            dt_s.min(LONGEST_STEP_S)
+        } else {
+            self.period_s
+        };
+        let volts = (volts.abs() <= LARGEST_V).then_some(volts);
+        self.monitor.see(volts, dt_s);
+        let sample = self.front_end.step(volts, dt_s);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.published.step(sample);
+        }
+        if let Some(tick) = self.front_end.take_tick() {
+            self.finish_tick(&tick, learn);
+        }
+        self.by_chosen_methods()
     }
 
-    pub fn retune(&mut self, _tuning: &Tuning) {}
+    pub fn retune(&mut self, tuning: &Tuning) {
+        self.monitor.set_mode(tuning.control.mode);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.retune(tuning);
+        }
+    }
 
-    pub fn recalibrate_now(&mut self) {}
+    /// Brings the next recalibration forward to the next tick.
+    pub fn recalibrate_now(&mut self) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.recalibrator.ask();
+        }
+    }
 
     /// The attempt that the last step finished, if any.
+    #[inline]
     pub fn take_recalibration(&mut self) -> Option<Recalibration> {
-        None
+        let finished = &mut self.tracker.as_mut()?.finished;
+        finished.take_if(|_| true)
     }
 
     pub fn next_recalibration_s(&self) -> Option<f32> {
-        None
+        self.tracker.as_ref()?.recalibrator.next_s()
     }
 
     /// Whether the signal has strayed too far from the fit to follow.
     pub fn is_stale(&self) -> bool {
-        false
+        self.tracker
+            .as_ref()
+            .is_some_and(|tracker| tracker.recalibrator.is_stale())
+    }
+
+    fn finish_tick(&mut self, tick: &Tick, learn: bool) {
+        let muscle = self.tracker.as_ref().map(Tracker::muscle);
+        let quality = self.monitor.judge(tick, muscle.unwrap_or_default());
+        let trust = match quality {
+            Quality::Faulty { .. } => Trust::Faulty,
+            _ if !learn => Trust::Withheld,
+            Quality::Clean if self.monitor.is_spotless() => Trust::Sound,
+            _ => Trust::Doubtful,
+        };
+        let mut reading = Reading::default();
+        if let Some(tracker) = &mut self.tracker {
+            let tracked = tracker.step(tick, self.monitor.is_masked(), trust);
+            if trust != Trust::Faulty {
+                reading = tracked;
+            }
+            if self.monitor.is_masked() && trust == Trust::Faulty {
+                tracker.published.reset();
+            }
+        }
+        let last_v = self.reading.amplitude_v;
+        let change_v = (tick.amplitude_v - last_v) * smoothing(tick.span_s, DISPLAY_S);
+        self.reading = Reading {
+            quality,
+            amplitude_v: last_v + change_v,
+            ..reading
+        };
+    }
+
+    #[inline]
+    fn by_chosen_methods(&self) -> Reading {
+        let reading = self.reading;
+        let (Some(tracker), Quality::Clean) = (&self.tracker, reading.quality) else {
+            return reading;
+        };
+        let verdict = tracker.published.verdict;
+        Reading {
+            effort: verdict.effort.unwrap_or(reading.effort),
+            level: verdict.level.unwrap_or(reading.level),
+            active: verdict.active.unwrap_or(reading.active),
+            quality: if verdict.is_artefact {
+                Quality::Suspect
+            } else {
+                Quality::Clean
+            },
+            ..reading
+        }
     }
 }

@@ -1,0 +1,89 @@
+//! An amplitude estimate that is quick and steady at once: a Bayesian filter with jumps.
+//!
+//! The true amplitude `a` mostly drifts, and now and then jumps anywhere. A measurement `m` over a
+//! short span scatters about it by a Gamma law of shape `k`:
+//!
+//! ```text
+//! ln p(m | a) = k (ln r - r + 1) + constant,   r = m / a
+//! ```
+//!
+//! The filter keeps the probability of each amplitude on a logarithmic grid. While measurements
+//! agree with it, they are averaged over a long time. Once a jump explains them better, the
+//! probability moves there within a few spans.
+
+/// The grid's points, and its ends in units of a strong effort.
+pub const POINTS: usize = 64;
+pub const LOWEST: f32 = 0.01;
+pub const HIGHEST: f32 = 6.0;
+/// ln(HIGHEST / LOWEST) / (POINTS - 1).
+const SPACING: f32 = 0.101_538_57;
+/// Measurements are rounded to this fraction of the spacing, so that likelihoods can be tabled.
+const FINER: usize = 4;
+/// The variance that ln a gains in a second. More follows a ramp sooner and ripples more.
+const DRIFT_PER_S: f32 = 0.03;
+/// More answers a step sooner, and mistakes more bursts of noise for one.
+const JUMPS_PER_S: f32 = 0.01;
+/// The likelihood of a measurement that says nothing about the muscle, which bounds the harm of one.
+const OUTLIER: f32 = 1e-3;
+const LANES: usize = 8;
+
+/// Where `amplitude` lies on the grid, from 0 to `POINTS - 1`.
+pub fn place(amplitude: f32) -> f32 {
+    ((amplitude.max(LOWEST) / LOWEST).ln() / SPACING).min((POINTS - 1) as f32)
+}
+
+/// The inverse of [`place`].
+pub fn at(place: f32) -> f32 {
+    LOWEST * (place * SPACING).exp()
+}
+
+#[derive(Clone, Debug)]
+pub struct AmplitudeFilter {
+    belief: [f32; POINTS],
+    grid: [f32; POINTS],
+    /// By the measurement's fraction of a place, then by the distance of a point from it.
+    likelihood: [[f32; 2 * POINTS]; FINER],
+    drift: f32,
+    jump: f32,
+}
+
+impl AmplitudeFilter {
+    /// Measurements come `span_s` apart, each with a variance of its squared mean over `shape`.
+    pub fn new(span_s: f32, shape: f32) -> Self {
+        let likelihood = |fraction: usize, index: usize| {
+            let distance = POINTS as f32 - index as f32 + fraction as f32 / FINER as f32;
+            let ln_ratio = distance * SPACING;
+            (shape * (ln_ratio - ln_ratio.exp() + 1.0)).exp() + OUTLIER.powf(span_s / 0.01)
+        };
+        Self {
+            belief: [1.0 / POINTS as f32; POINTS],
+            grid: std::array::from_fn(|point| at(point as f32)),
+            likelihood: std::array::from_fn(|f| std::array::from_fn(|i| likelihood(f, i))),
+            drift: DRIFT_PER_S * span_s / (2.0 * SPACING * SPACING),
+            jump: JUMPS_PER_S * span_s / POINTS as f32,
+        }
+    }
+
+    /// Takes a measurement and gives the expected amplitude.
+    pub fn step(&mut self, measured: f32) -> f32 {
+        let fine = (place(measured) * FINER as f32 + 0.5) as usize;
+        let likelihood = &self.likelihood[fine % FINER][POINTS - fine / FINER..][..POINTS];
+        let mut before = [self.belief[0]; POINTS + 2];
+        before[1..=POINTS].copy_from_slice(&self.belief);
+        before[POINTS + 1] = self.belief[POINTS - 1];
+        for point in 0..POINTS {
+            let inflow = before[point] + before[point + 2] - 2.0 * before[point + 1];
+            self.belief[point] =
+                (before[point + 1] + self.drift * inflow + self.jump) * likelihood[point];
+        }
+        // Separate sums, so that the compiler may use vector instructions.
+        let (mut totals, mut moments) = ([0.0; LANES], [0.0; LANES]);
+        for point in 0..POINTS {
+            totals[point % LANES] += self.belief[point];
+            moments[point % LANES] += self.belief[point] * self.grid[point];
+        }
+        let scale = totals.iter().sum::<f32>().recip();
+        self.belief.iter_mut().for_each(|belief| *belief *= scale);
+        moments.iter().sum::<f32>() * scale
+    }
+}
