@@ -116,15 +116,19 @@ bring_program() {
     PATH=$folder/wrapped:$PATH
 }
 
-# What the tests run besides our own programs: a bus, two independent clients of it, and a C compiler.
+bring_compiler() { have cc || install_packages gcc libc6-dev; }
+
+# What the tests run besides our own programs: a bus, two independent clients of it, the checker
+# of units, and a C compiler.
 bring_test_tools() {
-    have cc || install_packages gcc libc6-dev
+    bring_compiler
     if [[ -z ${MYOD_TEST_DBUS_DAEMON:-} ]]; then
         bring_program dbus-daemon dbus-daemon
         MYOD_TEST_DBUS_DAEMON=$(command -v dbus-daemon)
         export MYOD_TEST_DBUS_DAEMON
     fi
     bring_program busctl systemd
+    bring_program systemd-analyze systemd
     bring_program gdbus libglib2.0-bin
 }
 
@@ -132,3 +136,5 @@ bring_test_tools() {
 target_folder() {
     cargo metadata --no-deps --format-version 1 | sed 's/.*"target_directory":"\([^"]*\)".*/\1/'
 }
+
+package_version() { cargo pkgid | sed 's/.*[#@]//'; }
