@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# Ways for the checks to look at the service and the emulated hand, and to act on them.
+
+chips=/run/chips
+
+fail() {
+    echo "FAILED: $*"
+    cat "$chips/hand"
+    myoctl status || true
+    journalctl --no-pager --lines 60 --output short-monotonic --unit 'myod*' --unit chips
+    exit 1
+}
+
+expect() { "$@" || fail "$*"; }
+not() { ! "$@"; }
+quietly() { "$@" >/tmp/output 2>&1 || fail "$*: $(</tmp/output)"; }
+
+# within SECONDS COMMAND...
+within() {
+    local deadline=$((SECONDS + $1))
+    until "${@:2}"; do
+        ((SECONDS <= deadline)) || fail "not within $1 s: ${*:2}"
+        sleep 0.1
+    done
+}
+
+# says PATTERN COMMAND...: whether its output matches, whatever its exit status.
+says() { [[ $("${@:2}" 2>&1) =~ $1 ]]; }
+
+as() { setpriv --reuid "$1" --regid "$1" --init-groups "${@:2}"; }
+unit() { systemctl show --value --property "$1" myod.service; }
+unit_is() { [[ $(unit "$1") == "$2" ]]; }
+logged() { says "$1" journalctl --boot --output cat --unit myod.service; }
+state_is() { says "\"$1\"" busctl get-property org.myod.Hand1 /org/myod/Hand1 org.myod.Hand1 State; }
+has_replaced() { unit_is ActiveState active && ! unit_is MainPID "$1"; }
+
+prompt() { echo "$1" >"$chips/prompt"; }
+hand_is() { [[ $(<"$chips/hand") =~ $1 ]]; }
+is_closed() { hand_is 'closure=(0.9.|1.00) pulsing=yes'; }
+is_open() { hand_is 'closure=0.0[0-2]'; }
+has_let_go() { is_open && hand_is pulsing=no; }
+has_held() { is_closed && hand_is 'lowest=(0.9.|1.00)'; }
+
+relax() {
+    prompt rest
+    within 10 is_open
+    # Long enough to arm, and for the next effort not to count as a double pulse.
+    sleep 2
+}
+
+# Closes the hand by EMG, and from then on notes how far it opens.
+grasp() {
+    relax
+    prompt full
+    within 5 is_closed
+    sleep 0.5
+    touch "$chips/mark"
+    within 2 not test -e "$chips/mark"
+}
+
+start_afresh() {
+    systemctl reset-failed myod.service
+    quietly systemctl start myod.service
+    within 10 says '"state"' myoctl status --json
+}
