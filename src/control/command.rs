@@ -20,7 +20,7 @@ pub enum Command {
     Tune(Tuning),
     /// Recalibrate now rather than when the period ends.
     Recalibrate,
-    /// By its place in `Hand::grips`. Waits until the hand is open.
+    /// By its place in `Hand::grips`. The fingers take it up once the hand is open.
     SelectGrip(u8),
     /// While true the hand holds its pose, and nothing is learnt.
     Calibrating(bool),

@@ -1,10 +1,30 @@
 //! What the controller reports as it happens.
 
+use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, State, Warning, site::Recalibration};
 
+/// The events that nobody has collected yet. Those with no room are dropped.
+#[derive(Default)]
+pub(super) struct Events(ArrayVec<Event, 64>);
+
+impl Events {
+    pub fn report(&mut self, event: Event) {
+        let _ = self.0.try_push(event);
+    }
+
+    #[inline]
+    pub fn drain(&mut self) -> impl Iterator<Item = Event> {
+        std::iter::from_fn(|| (!self.0.is_empty()).then(|| self.0.remove(0)))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would allocate in real time"
+)]
 pub enum Event {
     StateChanged(State),
     Fault(Fault),

@@ -4,6 +4,8 @@ use std::{collections::BTreeMap, ops::RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
+use super::MAX_SERVOS;
+
 /// No hobby servo is built for pulses outside these, so no end stop or jog may be.
 pub const PULSE_LIMITS_US: RangeInclusive<f32> = 500.0..=2500.0;
 pub const MAX_GRIPS: usize = 16;
@@ -99,6 +101,32 @@ impl Hand {
             grips: super::grips::shipped(),
             battery: None,
         }
+    }
+
+    /// A hand may come from a recording, which anyone can edit.
+    pub fn check(&self) -> Result<(), String> {
+        if !(1..=MAX_SERVOS).contains(&self.servos.len())
+            || !(1..=MAX_GRIPS).contains(&self.grips.len())
+        {
+            return Err(format!(
+                "a hand has 1 to {MAX_SERVOS} servos and 1 to {MAX_GRIPS} grips"
+            ));
+        }
+        for servo in &self.servos {
+            let stops_us = [servo.open_us, servo.closed_us];
+            if !(stops_us.iter().all(|us| PULSE_LIMITS_US.contains(us))
+                && (servo.open_us - servo.closed_us).abs() >= 1.0
+                && (0.01..=60.0).contains(&servo.travel_s))
+            {
+                return Err(format!(
+                    "the servo {:?} needs two different end stops from {} to {} µs, and a travel time from 0.01 to 60 s",
+                    servo.name,
+                    PULSE_LIMITS_US.start(),
+                    PULSE_LIMITS_US.end()
+                ));
+            }
+        }
+        self.grips.iter().try_for_each(super::grips::check)
     }
 
     pub fn grip_named(&self, name: &str) -> Option<u8> {

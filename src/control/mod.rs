@@ -2,19 +2,28 @@
 //!
 //! Nothing here does I/O or reads a clock, and once built nothing here allocates.
 
+mod button;
 mod command;
+mod controller;
+mod cues;
 mod event;
 mod fault;
+pub mod fitting;
 mod frame;
+mod gestures;
 pub mod grips;
 pub mod hand;
+mod motion;
 pub mod patterns;
+mod scheme;
 mod setup;
 pub mod site;
 mod snapshot;
 pub mod tuning;
+mod watch;
 
 pub use command::Command;
+pub use controller::{Controller, Handover};
 pub use event::{Cue, Event, Trigger};
 pub use fault::{Explanation, Fault, HardwareFault, Probe, SignalFault, Warning};
 pub use frame::{Auxiliary, Frame, Output, Pulses};
@@ -24,3 +33,7 @@ pub use snapshot::{Intent, Snapshot, State};
 pub const MAX_CHANNELS: usize = 8;
 pub const MAX_SERVOS: usize = 8;
 pub const RATES_HZ: std::ops::RangeInclusive<f64> = 50.0..=10_000.0;
+
+/// A lane is a part of the hand with a closure of its own: each finger in `fingers` mode, and
+/// otherwise the whole hand, as lane 0.
+const LANES: usize = 5;

@@ -39,7 +39,7 @@ pub struct Snapshot {
     pub state: State,
     pub calibrated: bool,
     pub intent: Intent,
-    /// By its place in `Hand::grips`.
+    /// The selected grip, by its place in `Hand::grips`. A hand that is not open keeps its shape.
     pub grip: u8,
     /// The commanded position after all limits: 0 open, 1 closed.
     pub closure: f32,

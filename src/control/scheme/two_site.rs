@@ -1,0 +1,182 @@
+//! `two-site`: one muscle closes, one opens, effort sets the speed, and rest holds.
+//!
+//! Each electrode hears a share k of the other muscle. A site counts as on when its effort is
+//! more than √k of the other's: midway, on a log scale, between pure crosstalk and equal efforts.
+//! The speed comes from the efforts with the crosstalk solved out.
+
+use super::{ESCAPE_AFTER_S, Muscle, OpeningGate, Situation, Wish, Wishes, speed};
+use crate::control::{
+    Intent, SitePair,
+    gestures::{Activity, TOGETHER_S},
+    tuning::TwoSiteRule,
+    watch::Trust,
+};
+
+const CLOSE: usize = 0;
+const OPEN: usize = 1;
+/// Once on, a site stays on down to this share of the ratio that turned it on.
+const HYSTERESIS: f32 = 0.8;
+/// Under strongest-wins, the other site takes over when it is this much stronger.
+const TAKEOVER: f32 = 1.2;
+/// A site that has been on this long gives way to a much stronger one, whatever the rule.
+const LONG_ON_S: f32 = 0.8;
+const MUCH_STRONGER: f32 = 2.0;
+/// After this long it gives way to any firm effort, since no move takes so long.
+const VERY_LONG_ON_S: f32 = 4.0;
+const FIRM_EFFORT: f32 = 0.6;
+/// A site that gave way and is still on this long after the other has relaxed is stuck.
+const STUCK_AFTER_S: f32 = 0.3;
+const RESTED_AFTER_S: f32 = 0.3;
+
+#[derive(Clone, Copy, Default)]
+struct Side {
+    on: bool,
+    /// With the crosstalk taken out.
+    effort: f32,
+    /// Time on since it last rested.
+    on_s: f32,
+    rested_s: f32,
+    /// While it is ignored for having stayed on: for how long it has been on alone.
+    barred_s: Option<f32>,
+}
+
+pub struct TwoSite {
+    channels: [u8; 2],
+    /// The share of the other muscle that each site hears.
+    crosstalk: [f32; 2],
+    sides: [Side; 2],
+    leader: Option<usize>,
+    began_holding: bool,
+    gate: OpeningGate,
+}
+
+impl TwoSite {
+    pub fn new(pair: SitePair) -> Self {
+        Self {
+            channels: [pair.close, pair.open],
+            crosstalk: [pair.open_into_close, pair.close_into_open],
+            sides: Default::default(),
+            leader: None,
+            began_holding: false,
+            gate: OpeningGate::default(),
+        }
+    }
+
+    pub fn stuck_channel(&self) -> Option<u8> {
+        [CLOSE, OPEN]
+            .into_iter()
+            .find(|&side| self.is_stuck(side))
+            .map(|side| self.channels[side])
+    }
+
+    fn is_stuck(&self, side: usize) -> bool {
+        (self.sides[side].barred_s).is_some_and(|alone_s| alone_s >= STUCK_AFTER_S)
+    }
+
+    pub fn step(&mut self, now: &Situation, wishes: &mut Wishes) {
+        let closing_first = self.channels[CLOSE] < self.channels[OPEN];
+        let muscles = match *now.muscles {
+            [first, second] if closing_first => [first, second],
+            [first, second] => [second, first],
+            _ => return,
+        };
+        if muscles.iter().any(|muscle| muscle.trust == Trust::Doubted) {
+            return;
+        }
+        self.separate(&muscles, now.dt_s);
+        self.bar_a_stuck_site(now.dt_s);
+
+        let on = [CLOSE, OPEN].map(|side| {
+            let Side { on, barred_s, .. } = self.sides[side];
+            on && barred_s.is_none() && muscles[side].trust == Trust::Armed
+        });
+        let leader = self.lead(on, now.tuning.two_site.rule);
+        if self.leader.is_none() {
+            self.began_holding = now.closures[0] > 0.0;
+        }
+        self.leader = leader;
+        let effort = leader.map_or(0.0, |side| self.sides[side].effort);
+        if muscles.iter().any(|muscle| muscle.trust == Trust::Armed) {
+            wishes.activity = Some(Activity { sites: on, effort });
+        }
+
+        let speed = speed(effort, &now.tuning.control);
+        let cannot_open = muscles[OPEN].trust == Trust::Failed || self.is_stuck(OPEN);
+        let guard_s = now.guard_s.max(TOGETHER_S);
+        let (wish, intent, guard_s) = match leader {
+            None => (Wish::Hold, Intent::Rest, guard_s),
+            // The one site that is left takes turns at closing and opening.
+            Some(CLOSE) if cannot_open && self.began_holding => {
+                (Wish::Speed(-speed), Intent::Open, ESCAPE_AFTER_S)
+            }
+            Some(CLOSE) => (Wish::Speed(speed), Intent::Close, guard_s),
+            Some(_) => (Wish::Speed(-speed), Intent::Open, guard_s),
+        };
+        wishes.lanes[0] = self.gate.pass(wish, guard_s, now.dt_s);
+        wishes.intent = intent;
+    }
+
+    fn separate(&mut self, muscles: &[Muscle; 2], dt_s: f32) {
+        let heard = muscles.map(|Muscle { reading, trust }| {
+            let counts = reading.active && trust != Trust::Failed;
+            if counts {
+                reading.effort.max(f32::MIN_POSITIVE)
+            } else {
+                0.0
+            }
+        });
+        let determinant = 1.0 - self.crosstalk[CLOSE] * self.crosstalk[OPEN];
+        for (place, side) in self.sides.iter_mut().enumerate() {
+            let (own, other, share) = (heard[place], heard[1 - place], self.crosstalk[place]);
+            let ratio = share.sqrt() * if side.on { HYSTERESIS } else { 1.0 };
+            side.on = own > ratio * other;
+            side.effort = if other > 0.0 {
+                (own - share * other) / determinant
+            } else {
+                own
+            };
+            side.on_s += if side.on { dt_s } else { 0.0 };
+            side.rested_s = if own > 0.0 { 0.0 } else { side.rested_s + dt_s };
+            if own == 0.0 {
+                side.on_s = 0.0;
+            }
+        }
+    }
+
+    fn bar_a_stuck_site(&mut self, dt_s: f32) {
+        for place in [CLOSE, OPEN] {
+            let (other, stuck) = (self.sides[1 - place], self.is_stuck(place));
+            let side = &mut self.sides[place];
+            if let Some(alone_s) = &mut side.barred_s {
+                *alone_s += if side.on && !other.on { dt_s } else { 0.0 };
+                if side.rested_s > if stuck { RESTED_AFTER_S } else { 0.0 } {
+                    side.barred_s = None;
+                }
+            } else if other.on && other.barred_s.is_none() {
+                let ahead_s = side.on_s - other.on_s;
+                let outdone = other.effort > MUCH_STRONGER * side.effort;
+                if (ahead_s > 0.0 && side.on_s >= LONG_ON_S && outdone)
+                    || (ahead_s >= VERY_LONG_ON_S && other.effort > FIRM_EFFORT)
+                {
+                    side.barred_s = Some(0.0);
+                }
+            }
+        }
+    }
+
+    fn lead(&self, on: [bool; 2], rule: TwoSiteRule) -> Option<usize> {
+        let effort = |side: usize| self.sides[side].effort;
+        match (on, self.leader) {
+            ([false, false], _) => None,
+            ([true, false], _) => Some(CLOSE),
+            ([false, true], _) => Some(OPEN),
+            (_, None) if effort(OPEN) > effort(CLOSE) => Some(OPEN),
+            (_, None) => Some(CLOSE),
+            (_, Some(leader)) => {
+                let outdone = effort(1 - leader) > TAKEOVER * effort(leader);
+                let yields = rule == TwoSiteRule::StrongestWins && outdone;
+                Some(if yields { 1 - leader } else { leader })
+            }
+        }
+    }
+}
