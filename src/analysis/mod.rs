@@ -1,3 +1,5 @@
 //! Replay, measurements and reports: work on recordings, with no daemon.
 
 pub mod bench;
+pub mod replay;
+pub mod session;

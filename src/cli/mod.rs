@@ -1,13 +1,16 @@
 //! The `myoctl` commands and screens.
 
 pub mod bench;
+pub mod calibrate_from;
 pub mod info;
 pub mod live;
+mod manuals;
 pub mod output;
 pub mod overrides;
+mod replay;
 pub mod source;
 
-use std::process::ExitCode;
+use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
@@ -29,8 +32,20 @@ pub struct Arguments {
 enum Command {
     #[command(flatten)]
     Live(live::Command),
+    /// Calibrate from a recording
+    Calibrate(calibrate_from::Arguments),
+    /// Run the controller over a recording, and say what the hand did
+    Replay(replay::Arguments),
     #[command(flatten)]
     Bench(bench::Command),
+    /// Print a shell's completions for myoctl
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    Manuals { folder: PathBuf },
 }
 
 /// Runs `myoctl` with the process's arguments.
@@ -38,7 +53,14 @@ pub fn main() -> ExitCode {
     let Arguments { bus, json, command } = Arguments::parse();
     let outcome = match command {
         Command::Live(command) => command.run(&bus, json),
+        Command::Calibrate(arguments) => arguments.run(json),
+        Command::Replay(arguments) => arguments.run(json),
         Command::Bench(command) => command.run(json),
+        Command::Completions { shell } => {
+            manuals::print_completions(shell);
+            Ok(())
+        }
+        Command::Manuals { folder } => manuals::write_man_pages(&folder),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

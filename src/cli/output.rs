@@ -1,6 +1,6 @@
 //! What `myoctl` prints: tables, JSON and progress, with users' text kept harmless.
 
-use std::io::Write;
+use std::{io::Write, os::unix::fs::MetadataExt, path::Path};
 
 use comfy_table::{Table, presets};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -88,6 +88,29 @@ pub fn progress(what: &str, length: u64) -> ProgressBar {
         .with_style(style)
         .with_message(plain(what))
         .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Refuses an output file that is one of the command's inputs, under any name.
+pub fn refuse_to_overwrite(
+    flag: &str,
+    output: &Path,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<(), super::WrongUsage> {
+    let identity = |path: &Path| {
+        let found = path.metadata().ok().filter(|found| found.is_file())?;
+        Some((found.dev(), found.ino()))
+    };
+    let taken = identity(output);
+    match inputs
+        .into_iter()
+        .find(|input| taken.is_some() && identity(input.as_ref()) == taken)
+    {
+        None => Ok(()),
+        Some(input) => Err(super::WrongUsage(format!(
+            "{flag} would overwrite {}, which this command reads; choose another name",
+            input.as_ref().display()
+        ))),
+    }
 }
 
 #[cfg(test)]

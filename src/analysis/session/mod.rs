@@ -1,0 +1,53 @@
+//! The daemon's own recordings, which hold all that its controller was told.
+//!
+//! ```text
+//! # myod recording 1
+//! # rate_hz: 500
+//! # start: {"setup": ..., "handover": ...}
+//! time,flexor,label,myod.closure,myod.button,myod.hardware,myod.battery_v,...
+//! 12.002,0.2031,rest,0,0,,7.9,,,,
+//! # command: "stop"
+//! # lost: 12
+//! ```
+//!
+//! To any other reader this is CSV with comments. Numbers are written in full, so that a replay
+//! computes exactly what the daemon did. A note takes effect before the row that follows it.
+
+mod reader;
+mod writer;
+
+pub use reader::{Entry, Reader};
+use serde::{Deserialize, Serialize};
+pub use writer::Writer;
+
+use crate::control::{Handover, HardwareFault, Setup};
+
+const TITLE: &str = "# myod recording ";
+const VERSION: u32 = 1;
+
+/// The columns after the channels.
+const OWN_COLUMNS: [&str; 9] = [
+    "label",
+    "myod.closure",
+    "myod.button",
+    "myod.hardware",
+    "myod.battery_v",
+    "myod.socket_c",
+    "myod.servo_c",
+    "myod.fingertip_c",
+    "myod.load",
+];
+
+/// `myod.hardware` holds a place in this list, counted from 1.
+const HARDWARE_FAULTS: [HardwareFault; 3] = [
+    HardwareFault::BusStuck,
+    HardwareFault::AdcLost,
+    HardwareFault::ServoDriverLost,
+];
+
+/// A new controller, and the state that it took over.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Start {
+    pub setup: Setup,
+    pub handover: Handover,
+}

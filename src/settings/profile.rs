@@ -1,0 +1,75 @@
+//! A profile: one wearer's calibration and tuning, as a TOML file.
+
+use std::{fs::File, io::Read, path::Path};
+
+use anyhow::{Context, anyhow, bail, ensure};
+
+use super::durable;
+use crate::control::Wearer;
+
+pub const VERSION: u32 = 1;
+/// Far above the largest fit of grips.
+const LARGEST_BYTES: u64 = 16 << 20;
+const REMEDY: &str = "make one with `myoctl calibrate`";
+
+pub fn load(path: &Path) -> anyhow::Result<Wearer> {
+    let read = || {
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(LARGEST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| anyhow!("{error}; check the path, or {REMEDY}"))?;
+        ensure!(
+            bytes.len() as u64 <= LARGEST_BYTES,
+            "it is far too large for a profile; {REMEDY}"
+        );
+        let text = String::from_utf8(bytes);
+        parse(&text.map_err(|_| anyhow!("it is not UTF-8 text; save it as that, or {REMEDY}"))?)
+    };
+    read().with_context(|| format!("cannot use the profile {}", path.display()))
+}
+
+/// A power cut leaves the old profile or the new one, whole.
+pub fn save(path: &Path, wearer: &Wearer) -> anyhow::Result<()> {
+    durable::write(path, to_text(wearer)?.as_bytes()).map_err(|error| {
+        anyhow!(
+            "cannot write the profile {}: {error}; choose a folder that exists, has room and is writable",
+            path.display()
+        )
+    })
+}
+
+pub fn parse(text: &str) -> anyhow::Result<Wearer> {
+    let text = text.trim_start_matches('\u{feff}');
+    let mut table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+        let before = error.span().and_then(|span| text.get(..span.start));
+        let line = before.map_or(0, |before| before.matches('\n').count()) + 1;
+        anyhow!(
+            "line {line} is not TOML ({}); mend it, or {REMEDY}",
+            error.message()
+        )
+    })?;
+    match table
+        .remove("version")
+        .as_ref()
+        .and_then(toml::Value::as_integer)
+    {
+        Some(1) => {}
+        Some(newer @ 2..) => {
+            bail!("it has version {newer}, and this myod reads up to {VERSION}; upgrade myod")
+        }
+        _ => {
+            bail!("it does not start with `version = {VERSION}`, so it is not a profile; {REMEDY}")
+        }
+    }
+    let wearer = (table.try_into::<Wearer>())
+        .map_err(|error| error.to_string().trim().replace('\n', " "))
+        .and_then(|wearer| wearer.check().map(|()| wearer));
+    wearer.map_err(|why| anyhow!("{why}; mend it, or {REMEDY}"))
+}
+
+pub fn to_text(wearer: &Wearer) -> anyhow::Result<String> {
+    Ok(format!(
+        "# A myod profile: one wearer's calibration and tuning. `myoctl get` explains the settings.\nversion = {VERSION}\n\n{}",
+        toml::to_string(wearer)?
+    ))
+}
