@@ -1,0 +1,132 @@
+//! The reference build, adapted to whatever channels there are to simulate.
+
+use super::{Adc, Chip, Config, keys};
+use crate::control::{
+    Channel, MAX_CHANNELS, RATES_HZ,
+    hand::Finger,
+    site::{Sensor, SensorModel},
+};
+
+const RAW_RATE_HZ: f64 = 1000.0;
+/// Sampling faster than these costs CPU and shows nothing new.
+const FASTEST_RAW_HZ: f64 = 2000.0;
+const FASTEST_ENVELOPE_HZ: f64 = 500.0;
+const ADC_SUPPLY_V: f32 = 3.3;
+const I2C_ADCS: usize = 4;
+
+/// Evenly spaced volts, one list to a channel.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Samples {
+    pub rate_hz: f64,
+    pub volts: Vec<Vec<f32>>,
+}
+
+impl Config {
+    /// Envelope sensors get ADS1115s, and raw ones an MCP3208. With a `recording`, the rate is as
+    /// near its own as is feasible, and each divider fits its channel into the ADC's range.
+    pub fn simulating(channels: &[Channel], recording: Option<&Samples>) -> Self {
+        let mut config = Self::reference();
+        let own = config.wearer().channels;
+        let channels = match channels {
+            [] => &own[..],
+            some => &some[..some.len().min(MAX_CHANNELS)],
+        };
+        let raw = channels.iter().any(|channel| channel.sensor.is_raw());
+        let (chip, adcs, usual_hz, fastest_hz) = if raw {
+            (Chip::Mcp3208, 1, RAW_RATE_HZ, FASTEST_RAW_HZ)
+        } else {
+            (
+                Chip::Ads1115,
+                channels.len().min(I2C_ADCS),
+                config.rate_hz,
+                FASTEST_ENVELOPE_HZ,
+            )
+        };
+        let adc = |place: u8| Adc {
+            name: format!("adc{place}"),
+            chip,
+            address: chip.is_i2c().then_some(0x48 + place),
+            chip_select: None,
+            supply_v: ADC_SUPPLY_V,
+        };
+        config.adc = (0..adcs as u8).map(adc).collect();
+        let wire = |(place, channel): (usize, &Channel)| {
+            let volts = recording.and_then(|recording| recording.volts.get(place));
+            let mut wired = wired(channel, volts.map_or(&[], Vec::as_slice));
+            wired.adc = Some(config.adc[place % adcs].name.clone());
+            wired.input = (place / adcs) as u8;
+            wired
+        };
+        config.channel = channels.iter().enumerate().map(wire).collect();
+        let wanted_hz = recording.map_or(usual_hz, |recording| recording.rate_hz);
+        let most_hz = fastest_hz.min(config.feasible_rate_hz());
+        config.rate_hz = wanted_hz.min(most_hz).max(*RATES_HZ.start());
+        config
+    }
+
+    /// The same with a servo to each finger, for a wearer whose fingers move singly or who has
+    /// grips that two servos cannot make.
+    pub fn with_five_servos(mut self) -> Self {
+        let servo = |(output, finger): (u8, Finger)| keys::Servo {
+            name: finger.name().into(),
+            output,
+            fingers: vec![finger],
+            ..self.servo[0].clone()
+        };
+        self.servo = (0..).zip(Finger::ALL).map(servo).collect();
+        self.rate_hz = self.rate_hz.min(self.feasible_rate_hz());
+        self
+    }
+}
+
+fn wired(channel: &Channel, volts: &[f32]) -> keys::Channel {
+    let Sensor {
+        model,
+        rail_v,
+        rise_s,
+        fall_s,
+    } = channel.sensor;
+    let supply_v = rail_v.unwrap_or(match model {
+        SensorModel::LowCost => 5.0,
+        _ => ADC_SUPPLY_V,
+    });
+    let divider = (supply_v / ADC_SUPPLY_V).ceil();
+    let (lift_v, divider) = fitted(volts, divider * ADC_SUPPLY_V).unwrap_or((0.0, divider));
+    keys::Channel {
+        name: channel.name.clone(),
+        sensor: model,
+        adc: None,
+        input: 0,
+        supply_v,
+        divider,
+        rail_v,
+        rise_s,
+        fall_s,
+        finger: channel.finger,
+        lift_v,
+    }
+}
+
+/// The lift and divider for a recording that does not suit an input of 0 to `top_v`: one that
+/// goes outside it, or is so small that the ADC's steps would swamp it.
+fn fitted(volts: &[f32], top_v: f32) -> Option<(f32, f32)> {
+    let mut sorted: Vec<f32> = volts
+        .iter()
+        .copied()
+        .filter(|volts| volts.is_finite())
+        .collect();
+    // A few wild samples must not cost the rest their resolution.
+    let (wild, last) = (sorted.len() / 2000, sorted.len().checked_sub(1)?);
+    let low_v = *sorted.select_nth_unstable_by(wild, f32::total_cmp).1;
+    let high_v = *sorted.select_nth_unstable_by(last - wild, f32::total_cmp).1;
+    let span_v = high_v - low_v;
+    let inside = low_v >= 0.0 && high_v <= top_v;
+    if !span_v.is_normal() || (inside && span_v > top_v / 20.0) {
+        return None;
+    }
+    let floor_v = match low_v - span_v {
+        below_v if low_v >= 0.0 => below_v.max(0.0),
+        below_v => below_v,
+    };
+    Some((-floor_v, (high_v + span_v - floor_v) / ADC_SUPPLY_V))
+}

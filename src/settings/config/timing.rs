@@ -1,0 +1,87 @@
+//! How long a cycle keeps the buses and converters busy, and so which rates are feasible.
+
+use super::{Chip, Config};
+
+/// An ADS1x15's oscillator may run this much slower than its data sheet's rate.
+const SLOWEST_OSCILLATOR: f64 = 0.9;
+/// An ADS1x15 powers up before each single-shot conversion.
+const POWER_UP_S: f64 = 25e-6;
+/// The kernel's share of an SPI transfer.
+pub const SPI_OVERHEAD_S: f64 = 15e-6;
+/// Each moving servo is written at least this often: twice a PWM frame.
+const SERVO_UPDATE_S: f64 = 0.01;
+
+/// Bus clocks: nine to a byte, the address included, and one to each start or stop.
+const REGISTER_WRITE_CLOCKS: f64 = 38.0;
+pub const REGISTER_READ_CLOCKS: f64 = 48.0;
+const SERVO_WRITE_CLOCKS: f64 = 56.0;
+
+impl Chip {
+    /// The longest that a conversion takes at the fastest data rate. An MCP3x08 converts during
+    /// the transfer.
+    pub fn conversion_s(self) -> f64 {
+        match self {
+            Self::Ads1115 => POWER_UP_S + 1.0 / (860.0 * SLOWEST_OSCILLATOR),
+            Self::Ads1015 => POWER_UP_S + 1.0 / (3300.0 * SLOWEST_OSCILLATOR),
+            Self::Mcp3008 | Self::Mcp3208 => 0.0,
+        }
+    }
+}
+
+fn least_servo_writes(servos: usize, rate_hz: f64) -> usize {
+    let due = servos as f64 / (rate_hz * SERVO_UPDATE_S);
+    (due.ceil() as usize).min(servos)
+}
+
+impl Config {
+    /// The highest rate at which every channel gets a new sample in every cycle.
+    pub fn feasible_rate_hz(&self) -> f64 {
+        let (sensing_s, slowest_s) = self.sensing_s();
+        let write_s = SERVO_WRITE_CLOCKS / f64::from(self.i2c.speed_hz);
+        let fits = |&rate_hz: &f64| {
+            let writes = least_servo_writes(self.servo.len(), rate_hz);
+            (sensing_s + writes as f64 * write_s).max(slowest_s) <= 1.0 / rate_hz
+        };
+        let mut rates = (1..=10_000).rev().map(f64::from);
+        rates.find(fits).unwrap_or(0.0)
+    }
+
+    /// All the servos where half of a cycle's spare time allows it. Otherwise they take turns, so
+    /// that writing them never costs a sample.
+    pub fn servo_writes_per_cycle(&self) -> usize {
+        let spare_s = 1.0 / self.rate_hz - self.sensing_s().0;
+        let room = 0.5 * spare_s * f64::from(self.i2c.speed_hz) / SERVO_WRITE_CLOCKS;
+        let servos = self.servo.len();
+        (room as usize).clamp(least_servo_writes(servos, self.rate_hz), servos)
+    }
+
+    /// The time to read every channel once, and the least time between new samples.
+    fn sensing_s(&self) -> (f64, f64) {
+        let clock_s = 1.0 / f64::from(self.i2c.speed_hz);
+        let read_s = REGISTER_READ_CLOCKS * clock_s;
+        let single_shot_s = REGISTER_WRITE_CLOCKS * clock_s + 2.0 * read_s;
+        let spi_s = SPI_OVERHEAD_S + 24.0 / f64::from(self.spi.speed_hz);
+        let (mut bus_s, mut waiting_s, mut slowest_s) = (0.0, 0.0_f64, 0.0_f64);
+        for (place, adc) in self.adc.iter().enumerate() {
+            let inputs = self.inputs_of(place);
+            let channels = inputs.iter().filter(|input| input.is_emg()).count();
+            // However many auxiliary inputs an ADC has, it reads one at most in a cycle.
+            let turns = (channels + usize::from(inputs.len() > channels)) as f64;
+            match (adc.chip.is_i2c(), channels, inputs.len()) {
+                (false, ..) => bus_s += turns * spi_s,
+                (true, _, 0) => {}
+                // It converts between cycles, and is started and read in different ones.
+                (true, 0, _) => bus_s += 2.0 * read_s,
+                (true, 1, 1) => {
+                    bus_s += read_s;
+                    slowest_s = slowest_s.max(adc.chip.conversion_s());
+                }
+                (true, ..) => {
+                    bus_s += turns * single_shot_s;
+                    waiting_s = waiting_s.max(turns * adc.chip.conversion_s());
+                }
+            }
+        }
+        (bus_s + waiting_s, slowest_s)
+    }
+}
