@@ -1,0 +1,129 @@
+//! Everything that is wired to the Pi, as the control loop sees it.
+
+use std::{sync::Arc, time::Duration};
+
+use super::{
+    Clock, Counters, InputPort, OpenError, OutputPort, Ports, link::Bus, sampler::Sampler,
+    servos::Servos,
+};
+use crate::{
+    control::{Frame, HardwareFault, Output, Pulses, hand::Hand},
+    settings::config::Config,
+};
+
+/// A cycle may move the servos as far as this many usual cycles would. More lets a late cycle
+/// keep up with the controller, and lets a stalled one jump.
+const LONGEST_STRIDE: f32 = 2.0;
+/// How quickly the usual cycle follows a bus that is slower than the config says.
+const STRIDE_LEARNING: f32 = 0.2;
+
+/// Once open, a board never allocates, logs or locks. Dropping it leaves the hand as it is.
+pub struct Board {
+    bus: Arc<Bus>,
+    sampler: Sampler,
+    servos: Servos,
+    button: Option<InputPort>,
+    cue: Option<OutputPort>,
+    sensed_at: Duration,
+    acted_for: Duration,
+    usual_cycle_s: f32,
+    in_outage: bool,
+    outages: u64,
+}
+
+impl Board {
+    /// A running PCA9685 keeps its pose. Any other gives no pulse until `act` asks for one.
+    pub fn open(config: &Config, ports: &dyn Ports) -> Result<Self, OpenError> {
+        let bus = Bus::new(ports.clock());
+        let sampler = Sampler::open(config, ports, &bus)?;
+        let button = config.gpio.button.map(|pin| ports.input(pin)).transpose()?;
+        let cue = config.gpio.cue.map(|pin| ports.output(pin)).transpose()?;
+        let servos = Servos::open(config, ports, &bus)?;
+        let now = bus.clock.now();
+        Ok(Self {
+            bus,
+            sampler,
+            servos,
+            button,
+            cue,
+            sensed_at: now,
+            acted_for: now,
+            usual_cycle_s: config.rate_hz().recip() as f32,
+            in_outage: false,
+            outages: 0,
+        })
+    }
+
+    /// The pulses that the servos are getting. Just after `open`, those read back from the chip.
+    pub fn pose(&self) -> Pulses {
+        self.servos.pose()
+    }
+
+    /// For end stops or a speed limit other than the config's.
+    pub fn limit_to(&mut self, hand: &Hand) {
+        self.servos.limit_to(hand);
+    }
+
+    pub fn clock(&self) -> Arc<dyn Clock> {
+        self.bus.clock.clone()
+    }
+
+    pub fn counters(&self) -> Counters {
+        self.bus.counters(self.outages)
+    }
+
+    pub fn sense(&mut self) -> Frame {
+        self.sensed_at = self.bus.clock.now();
+        let readings = self.sampler.read(self.sensed_at);
+        let hardware = self.fault();
+        self.outages += u64::from(hardware.is_some() && !self.in_outage);
+        self.in_outage = hardware.is_some();
+        Frame {
+            time_s: self.sensed_at.as_secs_f64(),
+            volts: readings.volts,
+            auxiliary: readings.auxiliary,
+            button: self
+                .button
+                .as_mut()
+                .is_some_and(|pin| pin.is_low() == Ok(true)),
+            hardware,
+        }
+    }
+
+    /// Carries out the answer to the last frame.
+    pub fn act(&mut self, output: &Output) {
+        let elapsed_s = (self.sensed_at - self.acted_for).as_secs_f32();
+        self.acted_for = self.sensed_at;
+        let stride_s = elapsed_s.min(LONGEST_STRIDE * self.usual_cycle_s);
+        if !self.in_outage && stride_s > 0.0 {
+            self.usual_cycle_s += STRIDE_LEARNING * (stride_s - self.usual_cycle_s);
+        }
+        self.servos.drive(output, self.sensed_at, stride_s);
+        self.set_cue(output.cue_on);
+    }
+
+    /// Ends the pulses wherever the hand is, with none cut short, which takes a PWM frame. False
+    /// if they may go on: the chip is out of reach, and neither OE nor a power switch is wired.
+    pub fn end_pulses(&mut self) -> bool {
+        self.set_cue(false);
+        self.servos.end_pulses()
+    }
+
+    fn set_cue(&mut self, on: bool) {
+        if let Some(pin) = &mut self.cue {
+            let Ok(()) = pin.set_state(on.into());
+        }
+    }
+
+    fn fault(&self) -> Option<HardwareFault> {
+        if self.bus.is_stuck() {
+            Some(HardwareFault::BusStuck)
+        } else if self.servos.is_lost() {
+            Some(HardwareFault::ServoDriverLost)
+        } else {
+            self.sampler
+                .has_lost_an_adc()
+                .then_some(HardwareFault::AdcLost)
+        }
+    }
+}
