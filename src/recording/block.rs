@@ -60,10 +60,16 @@ impl LabelNames {
     /// The rest of a longer label is dropped, which bounds the memory that labels take.
     const KEPT_CHARS: usize = 200;
 
-    pub fn number(&mut self, text: &str, warnings: &mut Warnings) -> Option<u16> {
+    #[inline]
+    pub fn number(
+        &mut self,
+        text: &str,
+        tidy: fn(&str) -> String,
+        warnings: &mut Warnings,
+    ) -> Option<u16> {
         if text != self.last.0 {
-            let name: String = text.trim().chars().take(Self::KEPT_CHARS).collect();
-            self.last = (text.to_owned(), self.look_up(name.to_lowercase(), warnings));
+            let name: String = tidy(text).chars().take(Self::KEPT_CHARS).collect();
+            self.last = (text.to_owned(), self.look_up(name, warnings));
         }
         self.last.1
     }

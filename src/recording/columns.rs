@@ -1,8 +1,9 @@
 //! The columns of numbers that a file offers, which of them to read, and their way into volts.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::error::quoted;
+use super::warnings::Warnings;
 use super::{Format, Info, Problem, ReadOptions, limits};
 
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub struct Column {
     pub unit: Option<String>,
     /// Whether it is read when no channel is named.
     pub is_emg: bool,
+    /// In a file whose columns each have their own.
+    pub rate_hz: Option<f64>,
 }
 
 /// The name of a channel that the file leaves unnamed, counting from 0.
@@ -30,12 +33,12 @@ pub fn check_count(columns: usize) -> Result<(), Problem> {
 
 /// Numbers the later of any columns that share a name, so that each can be asked for.
 pub fn make_names_distinct(columns: &mut [Column]) {
-    let mut taken = HashSet::new();
+    let (mut taken, mut copies) = (HashSet::new(), HashMap::new());
     for column in columns {
         let shared = column.name.clone();
-        let mut copy = 1;
+        let copy = copies.entry(shared.to_lowercase()).or_insert(1);
         while !taken.insert(column.name.to_lowercase()) {
-            copy += 1;
+            *copy += 1;
             column.name = format!("{shared}_{copy}");
         }
     }
@@ -65,6 +68,46 @@ pub fn choose(columns: &[Column], options: &ReadOptions) -> Result<Vec<usize>, P
         chosen.push(at);
     }
     Ok(chosen)
+}
+
+/// As [`choose`], where columns may differ in rate. Unasked, it reads the fastest EMG.
+pub fn choose_at_one_rate(
+    columns: &[Column],
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Result<Vec<usize>, Problem> {
+    let chosen = choose(columns, options)?;
+    let rates = chosen.iter().filter_map(|&at| columns[at].rate_hz);
+    let Some(fastest_hz) = rates
+        .reduce(f64::max)
+        .filter(|it| it.is_normal() && *it > 0.0)
+    else {
+        return Ok(chosen);
+    };
+    let is_slower = |&at: &usize| {
+        columns[at]
+            .rate_hz
+            .is_some_and(|it| it < fastest_hz * (1.0 - 1e-4))
+    };
+    let (slower, fastest): (Vec<_>, Vec<_>) = chosen.into_iter().partition(is_slower);
+    if slower.is_empty() {
+        return Ok(fastest);
+    }
+    let names: Vec<_> = slower.iter().map(|&at| quoted(&columns[at].name)).collect();
+    let cause = format!(
+        "the rate of {} is below the {fastest_hz} Hz of {}",
+        names.join(", "),
+        quoted(&columns[fastest[0]].name)
+    );
+    if !options.channels.is_empty() {
+        return Err(Problem::Unsettled(format!(
+            "{cause}; give --channel only channels of one rate"
+        )));
+    }
+    warnings.note(format!(
+        "{cause}; a slower channel is read only with --channel"
+    ));
+    Ok(fastest)
 }
 
 /// By name in any case, then by name without its unit, then by number among the usual channels.
@@ -117,6 +160,17 @@ pub fn gains(columns: &[Column], chosen: &[usize], options: &ReadOptions) -> Vec
     let stated = |at: usize| columns[at].unit.as_deref().and_then(volts_per);
     let gain = |&at: &usize| options.scale.or_else(|| stated(at)).unwrap_or(1.0) as f32;
     chosen.iter().map(gain).collect()
+}
+
+/// How the channels' numbers become volts.
+pub fn describe_values(info: &Info, options: &ReadOptions) -> String {
+    let is_voltage = |unit: &Option<String>| unit.as_deref().and_then(volts_per).is_some();
+    match options.scale {
+        Some(scale) => format!("times {scale} for volts"),
+        None if info.units.iter().all(is_voltage) => "in volts, by the file's unit".to_owned(),
+        None => "as they stand, taken as volts; for ADC counts, --scale gives the volts per count"
+            .to_owned(),
+    }
 }
 
 /// An [`Info`] for the format to add its own findings to.

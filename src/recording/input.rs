@@ -1,7 +1,7 @@
 //! The bytes of a recording, counted as they are read so that any format can show progress.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,10 +11,10 @@ use super::{Problem, limits};
 /// Enough to tell the format and the text encoding.
 const OPENING_BYTES: u64 = 4096;
 
-/// Reads forwards only, unless asked to seek, so that a pipe will do for most formats.
+/// Reads forwards only, so that a pipe will do.
 pub struct Input {
     opening: Cursor<Vec<u8>>,
-    file: File,
+    rest: Box<dyn Read + Send>,
     progress: Progress,
 }
 
@@ -49,18 +49,23 @@ impl Input {
                 limits::FILE_BYTES >> 30
             )));
         }
+        Self::new(Box::new(file), metadata.len())
+    }
+
+    /// `length` is 0 where it is not known.
+    pub fn new(mut rest: Box<dyn Read + Send>, length: u64) -> Result<Self, Problem> {
         let mut opening = Vec::new();
-        (&file).take(OPENING_BYTES).read_to_end(&mut opening)?;
+        (&mut rest).take(OPENING_BYTES).read_to_end(&mut opening)?;
         if opening.is_empty() {
             return Err(Problem::Malformed("it is empty".into()));
         }
         let progress = Progress {
             position: Arc::default(),
-            length: Some(metadata.len()).filter(|&length| length > 0),
+            length: Some(length).filter(|&length| length > 0),
         };
         Ok(Self {
             opening: Cursor::new(opening),
-            file,
+            rest,
             progress,
         })
     }
@@ -71,19 +76,6 @@ impl Input {
 
     pub fn progress(&self) -> Progress {
         self.progress.clone()
-    }
-
-    /// The bytes not yet read, where that is known.
-    pub fn remaining(&self) -> Option<u64> {
-        let position = self.progress.position.load(Ordering::Relaxed);
-        Some(self.progress.length?.saturating_sub(position))
-    }
-
-    pub fn seek_to(&mut self, position: u64) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(position))?;
-        self.opening.seek(SeekFrom::End(0))?;
-        self.progress.position.store(position, Ordering::Relaxed);
-        Ok(())
     }
 
     /// Replaces `bytes` with the next `count`, or with fewer at the end of the file.
@@ -97,7 +89,7 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match self.opening.read(buffer)? {
-            0 => self.file.read(buffer)?,
+            0 => self.rest.read(buffer)?,
             count => count,
         };
         self.progress

@@ -4,12 +4,16 @@
 use std::ops::RangeInclusive;
 
 pub const FILE_BYTES: u64 = 64 << 30;
-/// What [`super::load`] may hold: about three hours of one channel at 10 kHz.
+/// What [`super::load`] may hold: about four hours of one channel at 10 kHz.
 pub const LOADED_BYTES: u64 = 2 << 30;
 pub const LINE_BYTES: usize = 256 << 10;
 /// A `#` line is skipped without being held, so it may be longer than other lines.
 pub const COMMENT_BYTES: usize = 64 << 20;
 /// Columns or signals in a file, whether they are read or not.
 pub const COLUMNS: usize = 1024;
+/// One record of an EDF or BDF file, which is held whole.
+pub const RECORD_BYTES: usize = 64 << 20;
+/// A longer step between rows is a clock being set, not a pause.
+pub const GAP_S: f64 = 86_400.0;
 pub const LABELS: usize = 4096;
 pub const RATE_HZ: RangeInclusive<f64> = 0.001..=1_000_000.0;

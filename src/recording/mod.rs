@@ -6,9 +6,11 @@
 
 mod block;
 mod columns;
+mod edf;
 mod error;
+mod foreign;
 mod info;
-mod input;
+pub mod input;
 pub mod limits;
 mod load;
 mod options;

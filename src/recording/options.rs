@@ -52,6 +52,30 @@ pub enum TimeUnit {
     Nanoseconds,
 }
 
+impl TimeUnit {
+    pub(super) const ALL: [Self; 5] = [
+        Self::Minutes,
+        Self::Seconds,
+        Self::Milliseconds,
+        Self::Microseconds,
+        Self::Nanoseconds,
+    ];
+
+    pub(super) fn seconds(self) -> f64 {
+        [60.0, 1.0, 1e-3, 1e-6, 1e-9][self as usize]
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        [
+            "minutes",
+            "seconds",
+            "milliseconds",
+            "microseconds",
+            "nanoseconds",
+        ][self as usize]
+    }
+}
+
 impl FromStr for TimeUnit {
     type Err = String;
 
@@ -61,13 +85,12 @@ impl FromStr for TimeUnit {
             "s" | "sec" | "secs" | "second" | "seconds" | "seg" | "sek" | "detik" => {
                 Ok(Self::Seconds)
             }
-            "ms" | "msec" | "msecs" | "millis" | "millisecond" | "milliseconds" => {
+            "ms" | "msec" | "msecs" | "millis" | "millisec" | "millisecond" | "milliseconds" => {
                 Ok(Self::Milliseconds)
             }
-            "us" | "µs" | "μs" | "usec" | "micros" | "microsecond" | "microseconds" => {
-                Ok(Self::Microseconds)
-            }
-            "ns" | "nsec" | "nanos" | "nanoseconds" => Ok(Self::Nanoseconds),
+            "us" | "µs" | "μs" | "usec" | "micros" | "microsec" | "microsecond"
+            | "microseconds" => Ok(Self::Microseconds),
+            "ns" | "nsec" | "nanos" | "nanosec" | "nanoseconds" => Ok(Self::Nanoseconds),
             _ => Err("use min, s, ms, us or ns".to_owned()),
         }
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::block::{Block, Decoder, Opened};
 use super::input::{Input, Progress};
 use super::warnings::Warnings;
-use super::{Info, Problem, ReadError, ReadOptions, text, wav};
+use super::{Info, Problem, ReadError, ReadOptions, edf, foreign, text, wav};
 
 /// One sample of every channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,16 +31,17 @@ pub struct Reader {
 
 /// Opens a recording in any format, whatever its name ends in. It holds at least one row.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Reader, ReadError> {
-    Reader::open(path, options).map_err(|problem| ReadError {
+    let reader = Input::open(path).and_then(|input| Reader::new(path, input, options));
+    reader.map_err(|problem| ReadError {
         path: path.to_owned(),
         problem,
     })
 }
 
 impl Reader {
-    fn open(path: &Path, options: &ReadOptions) -> Result<Self, Problem> {
+    /// `path` only names the input in errors.
+    pub fn new(path: &Path, input: Input, options: &ReadOptions) -> Result<Self, Problem> {
         options.check()?;
-        let input = Input::open(path)?;
         let progress = input.progress();
         let mut warnings = Warnings::default();
         let Opened {
@@ -49,7 +50,10 @@ impl Reader {
             decoder,
         } = if wav::recognises(input.opening()) {
             wav::open(input, options, &mut warnings)?
+        } else if edf::recognises(input.opening()) {
+            edf::open(input, options, &mut warnings)?
         } else {
+            foreign::refuse(input.opening())?;
             text::open(input, options, &mut warnings)?
         };
         let mut reader = Self {
@@ -64,7 +68,10 @@ impl Reader {
         };
         reader.refill().map_err(|error| error.problem)?;
         if reader.block.times_s.is_empty() {
-            return Err(Problem::NoSamples);
+            return Err(match reader.warnings().first() {
+                Some(cause) => Problem::Malformed(format!("it holds no samples: {cause}")),
+                None => Problem::NoSamples,
+            });
         }
         Ok(reader)
     }

@@ -10,7 +10,9 @@ pub struct Warnings {
     notes: Vec<String>,
     pub damaged: LineReports,
     pub mistimed: LineReports,
+    pub after_losses: LineReports,
     pub missing_samples: u64,
+    pub first_missing_line: Option<u64>,
 }
 
 impl Warnings {
@@ -25,10 +27,19 @@ impl Warnings {
         let mut messages = self.notes.clone();
         self.damaged.describe("damaged and skipped", &mut messages);
         self.mistimed.describe("out of time order", &mut messages);
+        self.after_losses
+            .describe("preceded by lost rows", &mut messages);
+        let place = |lead| {
+            self.first_missing_line
+                .map_or(String::new(), |line| format!(", {lead} line {line}"))
+        };
         match self.missing_samples {
             0 => {}
-            1 => messages.push("1 sample is missing (empty or NaN)".to_owned()),
-            count => messages.push(format!("{count} samples are missing (empty or NaN)")),
+            1 => messages.push(format!("1 sample is missing (empty or NaN){}", place("on"))),
+            count => messages.push(format!(
+                "{count} samples are missing (empty or NaN){}",
+                place("from")
+            )),
         }
         messages
     }

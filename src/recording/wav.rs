@@ -38,6 +38,7 @@ pub fn open(
         name: columns::unnamed(at),
         unit: layout.is_float.then(|| "V".to_owned()),
         is_emg: true,
+        rate_hz: None,
     };
     let offered: Vec<_> = (0..layout.channels).map(column).collect();
     let chosen = columns::choose(&offered, options)?;

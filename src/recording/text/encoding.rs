@@ -1,6 +1,11 @@
 //! Turns text as Windows and spreadsheets save it into UTF-8.
 
+use std::io::Read;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::recording::input::Input;
 
 /// The text of a whole file: UTF-8 or UTF-16, with or without a byte-order mark, or else
 /// Windows-1252. The mark is dropped, and every kind of line end becomes `\n`.
@@ -14,6 +19,26 @@ pub fn decode(bytes: &[u8]) -> String {
     text.trim_start_matches('\u{feff}')
         .replace("\r\n", "\n")
         .replace('\r', "\n")
+}
+
+/// The file's bytes with no byte-order mark, and in UTF-8 if they were UTF-16.
+pub(super) fn narrowed(input: Input) -> Box<dyn Read + Send> {
+    let mut builder = DecodeReaderBytesBuilder::new();
+    builder.encoding(wide_encoding(input.opening()));
+    Box::new(builder.utf8_passthru(true).strip_bom(true).build(input))
+}
+
+/// Appends UTF-8, taking any stray byte as Windows-1252. Says whether there was one.
+pub(super) fn append(bytes: &[u8], text: &mut String) -> bool {
+    if let Ok(valid) = str::from_utf8(bytes) {
+        text.push_str(valid);
+        return false;
+    }
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    true
 }
 
 /// UTF-16, known by its byte-order mark or by the zero in every other byte of Latin text.
