@@ -1,0 +1,177 @@
+//! Which columns are channels, what they are called, and how they become volts.
+
+use myod::internals::recording::{self, ReadOptions};
+
+use crate::files::*;
+
+fn counted(row: usize) -> f64 {
+    count(row) as f64
+}
+
+fn mixed() -> String {
+    let heading = "time,Flexor (mV),extensor,temperature,force (N),note\n";
+    text(heading, |row| {
+        let [a, b, c] = [0, 1, 2].map(|shift| count(row + shift));
+        format!("{},{a},{b},31.5,{c},fine", row as f64 / 500.0)
+    })
+}
+
+#[test]
+fn other_measures_are_listed_and_not_taken_for_emg() {
+    let recording = read(mixed());
+    let names = ["Flexor (mV)", "extensor"];
+    assert_holds(&recording, 500.0, &names, |row| counted(row) / 1e3);
+    assert_eq!(recording.info.other_columns, ["temperature", "force (N)"]);
+    assert!(!recording.info.labelled);
+    let file = saved(mixed());
+    let heat = recording::load_column(file.path(), &ReadOptions::default(), "temperature");
+    assert_holds(&heat.unwrap(), 500.0, &["temperature"], |_| 31.5);
+}
+
+#[test]
+fn channels_are_chosen_by_name_in_any_case_or_by_number() {
+    for names in [["EXTENSOR", "flexor"], ["2", "1"]] {
+        let recording = try_read(mixed(), &of_channels(&names)).unwrap();
+        let names = ["extensor", "Flexor (mV)"];
+        assert_holds(&recording, 500.0, &names, |row| counted(row + 1));
+    }
+    let unknown = try_read(mixed(), &of_channels(&["biceps"])).unwrap_err();
+    assert_says(&unknown, &["\"biceps\"", "--channel", "\"extensor\""]);
+    let twice = try_read(mixed(), &of_channels(&["2", "extensor"])).unwrap_err();
+    assert_says(&twice, &["twice"]);
+}
+
+#[test]
+fn a_scale_turns_counts_into_volts() {
+    let options = ReadOptions {
+        scale: Some(5.0 / 1023.0),
+        ..at_rate(100.0)
+    };
+    let recording = try_read(text("", |row| count(row).to_string()), &options).unwrap();
+    assert_holds(&recording, 100.0, &["ch1"], |row| {
+        counted(row) * 5.0 / 1023.0
+    });
+}
+
+#[test]
+fn units_are_found_in_names_or_in_a_row_below_them() {
+    let cases = [
+        ("brackets", ("t [ms],EMG [mV]\n", "EMG [mV]")),
+        ("suffix", ("time_ms,emg_mv\n", "emg_mv")),
+        ("row", ("Time,EMG\nms,mV\n", "EMG")),
+        ("bracketed row", ("Time,EMG\n(ms),(mV)\n", "EMG")),
+        (
+            "single quotes",
+            ("'Elapsed time','EMG'\n'ms','mV'\n", "EMG"),
+        ),
+        (
+            "in words",
+            ("milliSec,EMG (millivolts)\n", "EMG (millivolts)"),
+        ),
+    ];
+    for_each(cases, |(heading, name)| {
+        let recording = read(text(heading, |row| format!("{},{}", row * 2, count(row))));
+        assert_holds(&recording, 500.0, &[name], |row| counted(row) / 1e3);
+        assert_eq!(recording.warnings, [""; 0]);
+    });
+}
+
+#[test]
+fn row_numbers_are_not_a_channel() {
+    let numbered = |heading, first| {
+        text(heading, |row| {
+            format!("{},{},{}", row + first, row as f64 / 500.0, count(row))
+        })
+    };
+    let cases = [
+        ("pandas", numbered(",time,emg\n", 0)),
+        ("pandas, twice", numbered("Unnamed: 0,time,emg\n", 0)),
+        ("R", numbered("\"time\",\"emg\"\n", 1)),
+        ("named", numbered("Sample,time,emg\n", 1)),
+    ];
+    for_each(cases, |file| {
+        assert_holds(&read(file), 500.0, &["emg"], counted);
+    });
+}
+
+#[test]
+fn columns_that_share_a_name_can_each_be_chosen() {
+    let file = text("time,emg,emg\n", |row| {
+        format!("{},1.5,{}", row as f64 / 500.0, count(row))
+    });
+    assert_eq!(read(&file).info.channels, ["emg", "emg_2"]);
+    let second = try_read(&file, &of_channels(&["emg_2"])).unwrap();
+    assert_holds(&second, 500.0, &["emg_2"], counted);
+}
+
+#[test]
+fn what_a_sketch_prints_is_read() {
+    let stamp = |row: usize| format!("10:08:{:06.3}", row as f64 / 100.0);
+    let printed = |line: &dyn Fn(usize, usize) -> String| text("", |it| line(it, count(it)));
+    let cases = [
+        (
+            "the monitor's stamps",
+            (printed(&|row, n| format!("{} -> {n}", stamp(row))), "ch1"),
+        ),
+        (
+            "bracketed stamps",
+            (printed(&|row, n| format!("[{}] {n}", stamp(row))), "ch1"),
+        ),
+        (
+            "the plotter's names",
+            (printed(&|_, n| format!("emg:{n},threshold:600")), "emg"),
+        ),
+        (
+            "a sentence",
+            (
+                printed(&|_, n| format!("Sensor value = {n}")),
+                "Sensor value",
+            ),
+        ),
+        ("a tuple", (printed(&|_, n| format!("({n},)")), "ch1")),
+        ("bytes", (printed(&|_, n| format!("b'{n}\\r\\n'")), "ch1")),
+        (
+            "JSON lines",
+            (
+                printed(&|row, n| format!("{{\"ms\": {}, \"emg\": {n}}}", row * 10)),
+                "emg",
+            ),
+        ),
+    ];
+    for_each(cases, |(file, name)| {
+        let recording = try_read(file, &at_rate(100.0)).unwrap();
+        assert_holds(&recording, 100.0, &[name], counted);
+    });
+}
+
+#[test]
+fn channels_printed_by_turns_are_refused() {
+    let file = text("", |row| {
+        format!("{}: {}", ["flexor", "extensor"][row % 2], count(row))
+    });
+    let message = try_read(file, &at_rate(100.0)).unwrap_err();
+    assert_says(&message, &["by turns"]);
+}
+
+#[test]
+fn the_calibration_layout_holds_whatever_a_site_is_called() {
+    let names = ["index", "grip", "thumb", "force", "position", "s", "ax"];
+    for_each(names.map(|name| (name, name)), |name| {
+        let file = text(&format!("time,{name},label\n"), |row| {
+            format!("{},{},rest", row as f64 / 500.0, count(row))
+        });
+        assert_holds(&read(file), 500.0, &[name], counted);
+    });
+}
+
+#[test]
+fn labels_may_be_numbers_or_left_out() {
+    let file = text("Label,Time,EMG\n", |row| {
+        let label = ["0", "", " Power Grip ", "\"a, \"\"b\"\"\""][row / 100];
+        format!("{label},{},{}", row as f64 / 500.0, count(row))
+    });
+    let recording = read(file);
+    assert_holds(&recording, 500.0, &["EMG"], counted);
+    assert_eq!(recording.label_names, ["0", "power grip", "a, \"b\""]);
+    assert_eq!(recording.labels[99..101], [Some(0), None]);
+}
