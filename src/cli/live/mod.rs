@@ -1,10 +1,96 @@
 //! The commands that work with a running hand.
 
+mod feed;
+mod history;
+mod interrupt;
+mod monitor;
+mod motion;
+mod practice;
+mod profile;
+mod record;
+mod screen;
+mod servo;
+mod settings;
+mod status;
+mod words;
+
+use crate::daemon::api::Client;
+
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Show the hand's state, its faults and the control loop's timing
+    Status,
+    /// List the servos, or jog one and set its end stops
+    Servo(servo::Arguments),
+    /// Watch the signal and the hand live, and adjust the main settings
+    Monitor(monitor::Arguments),
+    /// Follow a target and hold contractions, with scores, while the real hand stays still
+    Practice(practice::Arguments),
+    /// Show settings with their units, ranges and help
+    Get {
+        /// A setting such as control.gain, or a section such as control [default: all]
+        key: Option<String>,
+    },
+    /// Change a setting and save it
+    Set {
+        /// A setting that `myoctl get` lists
+        key: String,
+        #[arg(allow_negative_numbers = true)]
+        value: String,
+    },
+    /// Put settings back to their defaults
+    Reset {
+        /// One setting [default: all but the mode]
+        key: Option<String>,
+    },
+    /// Take back the last change or recalibration
+    Undo,
+    /// Recalibrate now, from the signal since the last time
+    Recalibrate,
+    /// Show recalibrations, faults, changes and use
+    History(history::Arguments),
+    /// List the grips, or select one
+    Grip {
+        /// A grip, or `next`
+        name: Option<String>,
+    },
+    /// List, switch, export and import wearers' profiles
+    Profile {
+        #[command(subcommand)]
+        action: Option<profile::Action>,
+    },
+    /// Record samples, labels and the profile in force
+    Record(record::Arguments),
+    /// Hold the pose and ignore EMG, until `resume`
+    Stop,
+    /// Follow EMG again
+    Resume,
+    /// Open the hand now, whatever its state
+    Release,
+}
 
 impl Command {
-    pub fn run(self, _bus: &str, _json: bool) -> anyhow::Result<()> {
-        match self {}
+    pub fn run(self, bus: &str, json: bool) -> anyhow::Result<()> {
+        let client = || Client::connect(bus);
+        match self {
+            Self::Status => status::run(&client()?, json),
+            Self::Servo(arguments) => arguments.run(&client()?, json),
+            Self::Monitor(arguments) => arguments.run(bus, json),
+            Self::Practice(arguments) => arguments.run(&client()?, json),
+            Self::Get { key } => settings::get(bus, key.as_deref(), json),
+            Self::Set { key, value } => settings::set(&client()?, &key, &value, json),
+            Self::Reset { key } => settings::reset(&client()?, key.as_deref(), json),
+            Self::Undo => settings::undo(&client()?, json),
+            Self::Recalibrate => settings::recalibrate(&client()?, json),
+            Self::History(arguments) => arguments.run(&client()?, json),
+            Self::Grip { name } => motion::grip(&client()?, name.as_deref(), json),
+            Self::Profile { action } => action
+                .unwrap_or(profile::Action::List)
+                .run(&client()?, json),
+            Self::Record(arguments) => arguments.run(&client()?, json),
+            Self::Stop => motion::stop(&client()?, json),
+            Self::Resume => motion::resume(&client()?, json),
+            Self::Release => motion::release(&client()?, json),
+        }
     }
 }

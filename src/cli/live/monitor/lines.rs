@@ -1,0 +1,62 @@
+//! The monitor for a pipe or a script: a line of text or of JSON, a few times a second.
+
+use std::{io::Write, time::Duration};
+
+use serde_json::json;
+
+use super::Monitor;
+use crate::cli::{
+    live::{screen::Scene, words},
+    output::{plain, warn},
+};
+
+const EVERY: Duration = Duration::from_millis(250);
+
+pub fn print(monitor: &mut Monitor, json: bool, goes_on: impl Fn() -> bool) {
+    let mut warned = false;
+    loop {
+        monitor.listen();
+        let silence = monitor.silence();
+        match &silence {
+            Some(why) if !warned => warn(format_args!("reconnecting: {why}")),
+            Some(_) => {}
+            None => {
+                let line = if json { as_json } else { as_text }(&monitor.scene);
+                if writeln!(std::io::stdout(), "{line}").is_err() {
+                    return;
+                }
+            }
+        }
+        warned = silence.is_some();
+        std::thread::sleep(EVERY);
+        if !goes_on() {
+            return;
+        }
+    }
+}
+
+fn as_json(scene: &Scene) -> String {
+    json!({"status": scene.status, "signal": scene.now()}).to_string()
+}
+
+fn as_text(scene: &Scene) -> String {
+    let status = &scene.status;
+    let closure = words::percent(status.closure);
+    let mut line = format!(
+        "{:<11} {} {closure:>5} closed",
+        status.state.name(),
+        status.grip
+    );
+    let points = scene.now().map_or(&[][..], |now| &now.channels);
+    for (channel, point) in status.channels.iter().zip(points) {
+        let (volts, effort) = (
+            words::volts(point.amplitude_v),
+            words::percent(point.effort),
+        );
+        line += &format!("  {} {volts:>7} {effort:>5}", channel.name);
+    }
+    for fault in &status.faults {
+        line += &format!("  fault: {}", fault.cause);
+    }
+    plain(&line)
+}

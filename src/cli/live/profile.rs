@@ -1,0 +1,150 @@
+//! `myoctl profile`: one wearer's calibration and tuning, by name.
+
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, bail, ensure};
+use serde_json::json;
+
+use crate::{
+    cli::{
+        WrongUsage,
+        output::{print_json, say},
+    },
+    daemon::api::Client,
+    settings::durable,
+};
+
+/// Far more than any profile, and little enough to send over the bus.
+const MOST_BYTES: u64 = 8 << 20;
+
+#[derive(clap::Subcommand)]
+pub enum Action {
+    /// List the profiles, marking the one in use
+    List,
+    /// Switch to a profile
+    Use {
+        name: String,
+        /// Make it, uncalibrated, if there is none of that name
+        #[arg(long)]
+        create: bool,
+    },
+    /// Print a profile, or copy it to a file
+    Export {
+        /// By default the one in use
+        name: Option<String>,
+        /// Write it to this file
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+        /// Replace the file if it exists
+        #[arg(long, requires = "output")]
+        force: bool,
+    },
+    /// Add a profile from a file
+    Import {
+        file: PathBuf,
+        /// By default the file's name, without its extension
+        name: Option<String>,
+        /// Replace a profile of that name
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+impl Action {
+    pub fn run(self, client: &Client, json: bool) -> anyhow::Result<()> {
+        let done = match self {
+            Self::List => None,
+            Self::Use { name, create } => {
+                client.use_profile(&name, create)?;
+                let next = match client.status()?.calibrated {
+                    true => "",
+                    false => " It is not calibrated: run `myoctl calibrate`.",
+                };
+                Some(format!("Using the profile {name}.{next}"))
+            }
+            Self::Export {
+                name,
+                output,
+                force,
+            } => return export(client, name, output, force, json),
+            Self::Import { file, name, force } => {
+                let name = name.map_or_else(|| name_of(&file), Ok)?;
+                client.import_profile(&name, &read(&file)?, force)?;
+                Some(match client.status()?.profile == name {
+                    true => format!("Imported {name}, which is in use."),
+                    false => {
+                        format!("Imported {name}. `myoctl profile use {name}` switches to it.")
+                    }
+                })
+            }
+        };
+        let (in_use, profiles) = (client.status()?.profile, client.profiles()?);
+        if json {
+            return print_json(&json!({"profile": in_use, "profiles": profiles}));
+        }
+        match done {
+            Some(sentence) => say!("{sentence}"),
+            None => {
+                for name in profiles {
+                    say!("{} {name}", if name == in_use { '*' } else { ' ' });
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn export(
+    client: &Client,
+    name: Option<String>,
+    output: Option<PathBuf>,
+    force: bool,
+    json: bool,
+) -> anyhow::Result<()> {
+    let text = client.export_profile(name.as_deref().unwrap_or_default())?;
+    let name = name.map_or_else(|| client.status().map(|status| status.profile), Ok)?;
+    if let Some(file) = &output {
+        if file.is_file() && !force {
+            bail!(
+                "{} exists; name another file, or add --force",
+                file.display()
+            );
+        }
+        durable::write(file, text.as_bytes())
+            .with_context(|| format!("cannot write {}", file.display()))?;
+    }
+    match output {
+        _ if json => print_json(&json!({"profile": name, "text": text}))?,
+        Some(file) => say!("Wrote the profile {name} to {}.", file.display()),
+        None => say!("{}", text.trim_end()),
+    }
+    Ok(())
+}
+
+fn name_of(file: &Path) -> Result<String, WrongUsage> {
+    let stem = file.file_stem().and_then(|stem| stem.to_str());
+    stem.map(str::to_owned)
+        .ok_or_else(|| WrongUsage("give the profile's name after the file".into()))
+}
+
+fn read(file: &Path) -> anyhow::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(file)
+        .and_then(|opened| opened.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {}", file.display()))?;
+    // The bus drops a client that sends a NUL in a string.
+    let text = String::from_utf8(bytes)
+        .ok()
+        .filter(|text| !text.contains('\0'));
+    let text = text.unwrap_or_default();
+    ensure!(
+        (1..=MOST_BYTES).contains(&(text.len() as u64)),
+        "{} is not a profile; `myoctl profile export` and `myoctl calibrate --from` write those",
+        file.display()
+    );
+    Ok(text)
+}
