@@ -1,0 +1,234 @@
+//! Tests of the supervisor and the control cycle, taking turns in simulated time.
+
+use std::{fs, sync::Arc};
+
+use tempfile::TempDir;
+
+use super::{Supervisor, launch::Plan};
+use crate::{
+    control::State,
+    daemon::{
+        api::{CalibrationOutcome, EntryKind},
+        cycle::Cycle,
+        desk::Desk,
+        device::{Device, Wiring},
+        link::Lifeline,
+        realtime::Ticks,
+        simulation::Simulation,
+    },
+    settings::{config::Config, profile, store::Store},
+    sim::{Pace, Simulator},
+};
+
+struct Lockstep {
+    supervisor: Supervisor,
+    cycle: Cycle,
+    ticks: Ticks,
+    simulator: Simulator,
+    state: TempDir,
+}
+
+impl Lockstep {
+    /// The reference build with a button and a buzzer, on the synthetic wearer.
+    fn new(calibrated: bool) -> Self {
+        let mut config = Config::reference();
+        (config.gpio.button, config.gpio.cue) = (Some(17), Some(22));
+        let mut stored = (!calibrated).then(|| config.wearer());
+        let (config, simulation) =
+            Simulation::build(Some(config), None, &mut stored, Pace::Instant).unwrap();
+        let (simulator, state) = (simulation.simulator.clone(), tempfile::tempdir().unwrap());
+        let store = Store::open(Some(state.path())).unwrap();
+        let Plan { setup, load, .. } =
+            Plan::new(&config, store.end_stops(), &stored.unwrap()).unwrap();
+        let lifeline = Arc::new(Lifeline::default());
+        let (cycle, link) = Cycle::open(&config, &simulator, load, lifeline.clone()).unwrap();
+        let device = Device {
+            config,
+            config_file: None,
+            wiring: Wiring::Simulated(simulation),
+        };
+        let mut all = Self {
+            ticks: Ticks::new(cycle.board.clock(), setup.rate_hz),
+            supervisor: Supervisor::new(
+                device,
+                store,
+                Desk::new(lifeline).0,
+                link,
+                setup,
+                Default::default(),
+            ),
+            cycle,
+            simulator,
+            state,
+        };
+        all.run(1.0);
+        all
+    }
+
+    fn run(&mut self, seconds: f64) {
+        for _ in 0..(seconds * 20.0) as u32 {
+            self.run_unsupervised(0.05);
+            self.supervisor.take_in();
+            self.supervisor.keep_house();
+        }
+    }
+
+    fn run_unsupervised(&mut self, seconds: f64) {
+        for _ in 0..(seconds * self.supervisor.setup.rate_hz).round() as u32 {
+            self.cycle.run(self.ticks.wait());
+        }
+    }
+
+    fn press_button(&mut self, seconds: f64) {
+        self.simulator.remote().press_button(true);
+        self.run(seconds);
+        self.simulator.remote().press_button(false);
+    }
+
+    fn outcome(&self) -> CalibrationOutcome {
+        self.supervisor
+            .calibration_progress()
+            .unwrap()
+            .outcome
+            .unwrap()
+    }
+
+    fn stored_profile(&self) -> String {
+        fs::read_to_string(self.state.path().join("profiles/default.toml")).unwrap_or_default()
+    }
+}
+
+#[test]
+fn the_button_alone_takes_a_hand_from_no_calibration_to_grasping() {
+    let mut hand = Lockstep::new(false);
+    hand.press_button(3.5);
+    let mut beats = 0;
+    for _ in 0..30 * 20 {
+        let was_on = hand.simulator.remote().is_high(22);
+        hand.run(0.05);
+        beats += u32::from(hand.simulator.remote().is_high(22) && !was_on);
+        if hand.supervisor.snapshot.state != State::Calibrating {
+            break;
+        }
+    }
+    assert!(hand.outcome().accepted, "{:?}", hand.outcome());
+    assert!(
+        beats >= 6,
+        "each prompt has a cue, and there were {beats} beats"
+    );
+    assert_eq!(hand.simulator.remote().grasps(), 0);
+    assert!(
+        profile::parse(&hand.stored_profile())
+            .unwrap()
+            .missing_calibration()
+            .is_none()
+    );
+    hand.run(12.0);
+    assert_eq!(hand.simulator.remote().grasps(), 2);
+}
+
+#[test]
+fn a_calibration_that_is_cut_short_or_refused_leaves_the_old_one() {
+    type Upset = fn(&mut Lockstep);
+    let upsets: [(Upset, &str); 5] = [
+        (|hand| hand.press_button(0.2), "button"),
+        (|hand| hand.supervisor.finish(":1.7").unwrap(), "aborted"),
+        (
+            |hand| hand.supervisor.forget_callers(|it| it == ":1.7"),
+            "went away",
+        ),
+        (
+            |hand| hand.simulator.remote().stick_bus(true),
+            "bus is stuck",
+        ),
+        (
+            |hand| hand.simulator.world().set_source(|_, _| 0.2),
+            "old calibration stays",
+        ),
+    ];
+    for (upset, words) in upsets {
+        let mut hand = Lockstep::new(true);
+        let before = hand.supervisor.setup.wearer.clone();
+        hand.supervisor
+            .calibrate(":1.7", "levels", &[], false)
+            .unwrap();
+        hand.run(2.0);
+        upset(&mut hand);
+        hand.run(30.0);
+        let outcome = hand.outcome();
+        assert!(
+            !outcome.accepted && outcome.message.contains(words),
+            "{outcome:?}"
+        );
+        assert_eq!(hand.supervisor.setup.wearer, before);
+        assert_ne!(hand.supervisor.snapshot.state, State::Calibrating);
+    }
+}
+
+#[test]
+fn what_is_learnt_is_written_at_most_once_a_period_and_at_the_end() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor
+        .set("recalibration.method", "midpoint")
+        .unwrap();
+    let (mut stored, mut writes) = (hand.stored_profile(), 0);
+    for _ in 0..20 {
+        hand.supervisor.recalibrate().unwrap();
+        hand.run(29.0);
+        writes += u32::from(std::mem::replace(&mut stored, hand.stored_profile()) != stored);
+    }
+    assert_eq!(writes, 2, "580 s hold two periods");
+    assert_ne!(
+        profile::parse(&stored).unwrap(),
+        hand.supervisor.setup.wearer
+    );
+    hand.supervisor.save_all();
+    assert_eq!(
+        profile::parse(&hand.stored_profile()).unwrap(),
+        hand.supervisor.setup.wearer
+    );
+}
+
+#[test]
+fn undo_takes_back_a_recalibration() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor
+        .set("recalibration.method", "midpoint")
+        .unwrap();
+    let before = hand.supervisor.setup.wearer.clone();
+    hand.run(60.0);
+    let outcomes = hand.supervisor.recalibrate().unwrap();
+    hand.run(2.0);
+    assert!(outcomes.try_recv().unwrap()[0].starts_with("forearm: "));
+    assert_ne!(hand.supervisor.setup.wearer, before);
+    assert_eq!(hand.supervisor.undo().unwrap(), "the last recalibration");
+    assert_eq!(profile::parse(&hand.stored_profile()).unwrap(), before);
+    let kinds = hand
+        .supervisor
+        .history
+        .entries
+        .iter()
+        .map(|entry| entry.kind);
+    assert!(kinds.eq([
+        EntryKind::Change,
+        EntryKind::Recalibration,
+        EntryKind::Change
+    ]));
+}
+
+#[test]
+fn a_supervisor_that_is_held_up_loses_counted_samples_and_no_grasp() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor.start_recording(":1.7").unwrap();
+    hand.run(1.0);
+    hand.run_unsupervised(18.0);
+    hand.run(1.0);
+    let part = hand.supervisor.read_recording(":1.7", true).unwrap();
+    assert!(part.lost >= 14 * 200);
+    assert_eq!(part.samples + part.lost, 20 * 200);
+    assert_eq!(
+        hand.supervisor.grasps,
+        u64::from(hand.simulator.remote().grasps())
+    );
+    assert!(hand.supervisor.grasps >= 3);
+}

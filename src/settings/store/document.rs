@@ -1,0 +1,31 @@
+//! The JSON files of the state folder, each with its version.
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use super::folder::Flaw;
+
+const VERSION: u64 = 1;
+
+#[derive(Deserialize)]
+struct Stamp {
+    version: u64,
+}
+
+pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Flaw> {
+    let damaged = |error: serde_json::Error| Flaw::Damaged(error.to_string());
+    match serde_json::from_str(text).map_err(damaged)? {
+        Stamp { version } if version > VERSION => Err(Flaw::Newer(version)),
+        _ => serde_json::from_str(text).map_err(damaged),
+    }
+}
+
+pub fn to_text(body: &impl Serialize) -> Result<String, String> {
+    #[derive(Serialize)]
+    struct Stamped<T> {
+        version: u64,
+        #[serde(flatten)]
+        body: T,
+    }
+    let version = VERSION;
+    serde_json::to_string_pretty(&Stamped { version, body }).map_err(|error| error.to_string())
+}
