@@ -32,8 +32,6 @@ pub struct Arguments {
 enum Command {
     #[command(flatten)]
     Live(live::Command),
-    /// Calibrate from a recording
-    Calibrate(calibrate_from::Arguments),
     /// Run the controller over a recording, and say what the hand did
     Replay(replay::Arguments),
     #[command(flatten)]
@@ -53,7 +51,6 @@ pub fn main() -> ExitCode {
     let Arguments { bus, json, command } = Arguments::parse();
     let outcome = match command {
         Command::Live(command) => command.run(&bus, json),
-        Command::Calibrate(arguments) => arguments.run(json),
         Command::Replay(arguments) => arguments.run(json),
         Command::Bench(command) => command.run(json),
         Command::Completions { shell } => {

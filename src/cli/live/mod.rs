@@ -1,5 +1,7 @@
 //! The commands that work with a running hand.
 
+mod calibrate;
+mod check_config;
 mod feed;
 mod history;
 mod interrupt;
@@ -14,14 +16,21 @@ mod settings;
 mod status;
 mod words;
 
-use crate::daemon::api::Client;
+use std::path::PathBuf;
+
+use super::WrongUsage;
+use crate::daemon::api::{Bus, Client};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Check a config, and say what it describes
+    CheckConfig { file: PathBuf },
     /// Show the hand's state, its faults and the control loop's timing
     Status,
     /// List the servos, or jog one and set its end stops
     Servo(servo::Arguments),
+    /// Calibrate for the wearer, with prompts or from a recording
+    Calibrate(Box<calibrate::Arguments>),
     /// Watch the signal and the hand live, and adjust the main settings
     Monitor(monitor::Arguments),
     /// Follow a target and hold contractions, with scores, while the real hand stays still
@@ -71,10 +80,13 @@ pub enum Command {
 
 impl Command {
     pub fn run(self, bus: &str, json: bool) -> anyhow::Result<()> {
+        bus.parse::<Bus>().map_err(WrongUsage)?;
         let client = || Client::connect(bus);
         match self {
+            Self::CheckConfig { file } => check_config::run(&file, json),
             Self::Status => status::run(&client()?, json),
             Self::Servo(arguments) => arguments.run(&client()?, json),
+            Self::Calibrate(arguments) => arguments.run(bus, json),
             Self::Monitor(arguments) => arguments.run(bus, json),
             Self::Practice(arguments) => arguments.run(&client()?, json),
             Self::Get { key } => settings::get(bus, key.as_deref(), json),
