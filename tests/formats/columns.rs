@@ -95,6 +95,24 @@ fn row_numbers_are_not_a_channel() {
 }
 
 #[test]
+fn a_figure_typed_beside_the_rows_is_not_a_channel() {
+    let file = text("time,emg,,\n", |row| {
+        let mean = if row == 3 { "499.5" } else { "" };
+        format!("{},{},,{mean}", row as f64 / 500.0, count(row))
+    });
+    assert_holds(&read(file), 500.0, &["emg"], counted);
+}
+
+#[test]
+fn numbers_above_the_names_are_left_out_with_a_warning() {
+    let recording = read(text("age,mass\n25,70\n\ntime,emg\n", |row| {
+        format!("{},{}", row as f64 / 500.0, count(row))
+    }));
+    assert_holds(&recording, 500.0, &["emg"], counted);
+    assert_warns(&recording, &["from line 2 ", "line 4"]);
+}
+
+#[test]
 fn columns_that_share_a_name_can_each_be_chosen() {
     let file = text("time,emg,emg\n", |row| {
         format!("{},1.5,{}", row as f64 / 500.0, count(row))
@@ -126,6 +144,18 @@ fn what_a_sketch_prints_is_read() {
             (
                 printed(&|_, n| format!("Sensor value = {n}")),
                 "Sensor value",
+            ),
+        ),
+        (
+            "colours",
+            (printed(&|_, n| format!("\x1b[0;32m{n}\x1b[0m")), "ch1"),
+        ),
+        (
+            "a boot message",
+            (
+                "load:0x3fff0030,len:1184\n".to_owned()
+                    + &printed(&|row, n| format!("{},{n}", row * 10)),
+                "ch1",
             ),
         ),
         ("a tuple", (printed(&|_, n| format!("({n},)")), "ch1")),

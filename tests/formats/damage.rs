@@ -45,6 +45,15 @@ fn a_damaged_line_is_skipped_and_reported_wherever_it_is() {
 }
 
 #[test]
+fn a_damaged_first_row_is_not_taken_for_the_names() {
+    let recording = read(text("time,emg\n10:08:00.000,fault\n", |row| {
+        format!("10:08:{:06.3},{:.4}", (row + 1) as f64 / 100.0, volts(row))
+    }));
+    assert_holds(&recording, 100.0, &["emg"], volts);
+    assert_warns(&recording, &["line 2 is damaged"]);
+}
+
+#[test]
 fn a_cut_off_last_line_is_not_taken_for_a_sample() {
     for tail in ["0.8", "0.800,", "0.800,0.1", "0.800,-"] {
         let recording = read(text("time,emg\n", row_text) + tail);

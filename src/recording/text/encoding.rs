@@ -7,6 +7,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::recording::input::Input;
 
+const ESCAPE: u8 = 0x1b;
+
 /// The text of a whole file: UTF-8 or UTF-16, with or without a byte-order mark, or else
 /// Windows-1252. The mark is dropped, and every kind of line end becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {
@@ -28,8 +30,29 @@ pub(super) fn narrowed(input: Input) -> Box<dyn Read + Send> {
     Box::new(builder.utf8_passthru(true).strip_bom(true).build(input))
 }
 
-/// Appends UTF-8, taking any stray byte as Windows-1252. Says whether there was one.
+/// Appends UTF-8 less its colours, taking any stray byte as Windows-1252. Says whether there was one.
 pub(super) fn append(bytes: &[u8], text: &mut String) -> bool {
+    let mut pieces = bytes.split(|&byte| byte == ESCAPE);
+    if !bytes.contains(&ESCAPE) {
+        return append_plain(bytes, text);
+    }
+    let mut has_stray = append_plain(pieces.next().unwrap_or_default(), text);
+    for piece in pieces {
+        let rest = after_colour(piece);
+        text.extend(rest.is_none().then_some(char::from(ESCAPE)));
+        has_stray |= append_plain(rest.unwrap_or(piece), text);
+    }
+    has_stray
+}
+
+/// What follows the `[0;32m` with which a terminal log colours its lines.
+fn after_colour(piece: &[u8]) -> Option<&[u8]> {
+    let code = piece.strip_prefix(b"[")?;
+    let end = code.iter().position(|it| !b"0123456789;".contains(it))?;
+    code[end..].strip_prefix(b"m")
+}
+
+fn append_plain(bytes: &[u8], text: &mut String) -> bool {
     if let Ok(valid) = str::from_utf8(bytes) {
         text.push_str(valid);
         return false;

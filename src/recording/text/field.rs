@@ -43,6 +43,8 @@ pub struct Field {
     suffix: String,
     fraction: Fraction,
     is_binary: bool,
+    /// Nearly always empty, like a figure typed beside the rows of a spreadsheet.
+    is_sparse: bool,
 }
 
 /// Shares of the steps from row to row.
@@ -73,13 +75,15 @@ impl Field {
         let suffix = commonest(filled.iter().map(|cell| number::split_unit(cell).1));
         let suffix = suffix.filter(|it| content == Content::Numbers && names::is_unit(it));
         let unit = suffix.or(Some(unit).filter(|unit| !unit.is_empty()));
+        let filled_rows = spread.iter().filter(|it| !it.is_empty()).count();
         let mut field = Self {
             name: name.to_owned(),
             unit: unit.map(str::to_owned).or_else(|| names::unit(name)),
             content,
             role: Role::Unread,
             rate_hz: None,
-            is_filled: spread.iter().filter(|it| !it.is_empty()).count() * 10 >= spread.len() * 9,
+            is_filled: filled_rows * 10 >= spread.len() * 9,
+            is_sparse: filled_rows * 50 < spread.len(),
             constant: commonest(filled.iter().copied()).map(str::to_owned),
             shortest: filled.iter().map(|cell| cell.len()).min().unwrap_or(0),
             trend: Trend::default(),
@@ -134,7 +138,7 @@ impl Field {
             }
             _ if self.trend.counts() => Role::Counter,
             _ if names::says_other(&self.name, self.unit.as_deref()) => Role::Other,
-            _ if self.is_binary && !is_named => Role::Other,
+            _ if self.is_binary && !is_named || self.is_sparse => Role::Other,
             _ => Role::Emg,
         }
     }

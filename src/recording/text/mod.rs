@@ -16,6 +16,7 @@ mod notes;
 mod number;
 mod pace;
 mod rows;
+mod shape;
 mod table;
 mod timeline;
 mod timing;

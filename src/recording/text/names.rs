@@ -11,7 +11,7 @@ const LABEL_WORDS: &str = "class gesture movement action activity state phase an
     etiqueta clase klasse";
 /// Not `index`, which is a finger, nor `grip`, which may be a site.
 const OTHER_WORDS: &str = "label class gesture movement action activity state status phase marker \
-    trigger trig event flag button target prediction threshold stimulus restimulus repetition rep \
+    markers trigger triggers trig event events flag button target prediction threshold stimulus restimulus repetition rep \
     trial subject session id seq nseq packet frame counter date temp temperature force fsr load \
     weight torque pressure angle position servo closure battery rssi acc accel accelerometer gyro \
     gyr gyroscope mag ax ay az gx gy gz roll pitch yaw quat orientation";
@@ -99,7 +99,7 @@ pub fn unit(name: &str) -> Option<String> {
     let name = plain_letters(name);
     let (_, last) = match name.strip_suffix([')', ']']) {
         Some(open) => open.rsplit_once(['(', '['])?,
-        None => (name.rsplit_once(['_', ' ', '/'])).filter(|it| volts_per(it.1).is_some())?,
+        None => (name.rsplit_once(['_', ' ', '/', ','])).filter(|it| volts_per(it.1).is_some())?,
     };
     is_unit(last.trim()).then(|| last.trim().to_owned())
 }

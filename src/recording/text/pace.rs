@@ -84,7 +84,7 @@ fn usual_runs(times: &[f64]) -> Option<(f64, f64)> {
         let kept = runs.iter().filter(|&&(span, rows)| wanted(span / rows));
         kept.fold((0.0, 0.0), |sum, run| (sum.0 + run.0, sum.1 + run.1))
     };
-    let usual = total(&|step| (0.5 * middle..=2.0 * middle).contains(&step));
+    let usual = total(&|step| (0.25 * middle..=2.0 * middle).contains(&step));
     let all = total(&|_| true);
     // Rows stamped as large packets arrive: the waits are most of the time, and they recur.
     let waits = steps.iter().filter(|&&step| step > 2.0 * middle).count();

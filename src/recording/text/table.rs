@@ -42,7 +42,7 @@ impl<'a> Table<'a> {
         let dialect = Dialect::find(first.text, &body, options.decimal_mark, warnings)?;
         let header = match format {
             Format::Myod => Header::on_first_line(dialect, lines),
-            _ => Header::find(dialect, comment, lines, headings, &body),
+            _ => Header::find(dialect, comment, lines, headings, &body, warnings),
         };
         let header = header.map_err(|problem| {
             let is_only_names = lines.len() == 1 && matches!(problem, Problem::Malformed(_));
@@ -254,15 +254,15 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// The finite numbers of one column.
-    pub fn numbers(&self, at: usize) -> Vec<f64> {
+    /// The finite numbers of one column in the first `rows`.
+    pub fn numbers(&self, at: usize, rows: usize) -> impl Iterator<Item = f64> {
         let mut cells = Vec::new();
-        let number = |line: &Line| {
+        let number = move |line: &Line| {
             self.dialect.separator.split(line.text, &mut cells);
             self.fields[at].read(&line.text[cells.get(at)?.clone()])
         };
-        let numbers = whole(self.rows).iter().filter_map(number);
-        numbers.filter(|value| value.is_finite()).collect()
+        let numbers = whole(self.rows).iter().take(rows).filter_map(number);
+        numbers.filter(|value| value.is_finite())
     }
 }
 

@@ -11,6 +11,8 @@ use crate::recording::{Problem, ReadOptions, TimeUnit, limits, rate};
 const DAY_S: f64 = 86_400.0;
 /// A sketch with `delay(200)` gives 5 Hz. Below that, a finer unit is likelier than so slow a log.
 const SLOWEST_LIKELY_HZ: f64 = 4.5;
+/// Enough to tell which of hundreds of columns share a rate, without a long wait.
+const COMPARED_ROWS: usize = 1000;
 
 pub struct Timing {
     pub rate_hz: f64,
@@ -50,7 +52,15 @@ pub fn time_column(table: &Table, channel: usize) -> Option<usize> {
 
 /// The rate of a channel that has times or a rate of its own.
 pub fn own_rate_hz(table: &Table, channel: usize, options: &ReadOptions) -> Option<f64> {
-    let measured = || measure(table, time_column(table, channel)?, None, options);
+    let measured = || {
+        measure(
+            table,
+            time_column(table, channel)?,
+            COMPARED_ROWS,
+            None,
+            options,
+        )
+    };
     (table.fields[channel].rate_hz).or_else(|| Some(measured()?.rate_hz))
 }
 
@@ -72,7 +82,9 @@ impl Timing {
             )));
         }
         let expected_hz = options.rate_hz.or(stated_hz);
-        let Some(measured) = column.and_then(|at| measure(table, at, expected_hz, options)) else {
+        let Some(measured) =
+            column.and_then(|at| measure(table, at, usize::MAX, expected_hz, options))
+        else {
             let (rate_hz, origin) = match (stated_hz, options.rate_hz) {
                 (Some(stated_hz), _) => rate::settle(stated_hz, options, warnings)?,
                 (None, Some(given_hz)) => (given_hz, "from --rate".to_owned()),
@@ -167,10 +179,12 @@ fn why_no_rate(table: &Table, column: Option<usize>) -> String {
 fn measure(
     table: &Table,
     at: usize,
+    rows: usize,
     expected_hz: Option<f64>,
     options: &ReadOptions,
 ) -> Option<Measured> {
-    let (field, mut times) = (&table.fields[at], table.numbers(at));
+    let field = &table.fields[at];
+    let mut times: Vec<f64> = table.numbers(at, rows).collect();
     while table.is_ragged && times.len() > 1 && times.last() == Some(&0.0) {
         times.pop();
     }

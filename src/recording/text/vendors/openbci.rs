@@ -46,10 +46,7 @@ pub fn refine_brainflow(table: &mut Table) -> bool {
     let is_brainflow = table.header.line.is_none()
         && table.dialect.separator == Separator::Mark(b'\t')
         && table.fields[time].trend.is_rising()
-        && table
-            .numbers(time)
-            .first()
-            .is_some_and(|it| (1e9..4e9).contains(it));
+        && table.numbers(time, 2).any(|it| (1e9..4e9).contains(&it));
     if is_brainflow {
         table.fields[time].role = Role::Time;
         assign(table, channels);
