@@ -1,0 +1,61 @@
+//! Any bytes give either an error that says something, or rows that keep the reader's promises.
+
+#![no_main]
+
+// The target uses only a part of the module.
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/recording/mod.rs"]
+mod recording;
+
+use std::io::Cursor;
+use std::path::Path;
+
+use recording::input::Input;
+use recording::{DecimalMark, Problem, ReadOptions, Reader, TimeUnit, limits};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Err(problem) = read(bytes) {
+        let message = problem.to_string();
+        assert!(!message.is_empty() && !message.contains('\x1b'));
+    }
+});
+
+/// The length chooses the flags, so that the bytes stay a file that `myoctl` can be shown.
+fn options(length: usize) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    if length % 2 == 1 {
+        options.rate_hz = Some(1000.0);
+    }
+    match length / 2 % 12 {
+        0 => options.channels = vec!["2".into(), "1".into()],
+        1 => options.time_column = Some("2".into()),
+        2 => options.time_column = Some("none".into()),
+        3 => options.time_unit = Some(TimeUnit::Milliseconds),
+        4 => options.decimal_mark = Some(DecimalMark::Comma),
+        5 => options.decimal_mark = Some(DecimalMark::Point),
+        6 => options.scale = Some(5.0 / 1023.0),
+        _ => {}
+    }
+    options
+}
+
+fn read(bytes: &[u8]) -> Result<(), Problem> {
+    let input = Input::new(Box::new(Cursor::new(bytes.to_vec())), bytes.len() as u64)?;
+    let mut reader = Reader::new(Path::new("fuzzed"), input, &options(bytes.len()))?;
+    let info = reader.info().clone();
+    assert!(limits::RATE_HZ.contains(&info.rate_hz));
+    assert!((1..=limits::COLUMNS).contains(&info.channels.len()));
+    assert_eq!(info.units.len(), info.channels.len());
+    let mut last_s = None;
+    while let Some(row) = reader.next_row().map_err(|error| error.problem)? {
+        assert!(row.time_s.is_finite());
+        assert!(last_s.map_or(row.time_s == 0.0, |last_s| row.time_s > last_s));
+        assert_eq!(row.values.len(), info.channels.len());
+        assert!(!row.values.iter().any(|value| value.is_infinite()));
+        assert!(info.labelled || row.label.is_none());
+        last_s = Some(row.time_s);
+    }
+    assert!(last_s.is_some());
+    assert!(reader.damaged_lines() == 0 || !reader.warnings().is_empty());
+    Ok(())
+}
