@@ -1,0 +1,74 @@
+//! Places the edges of raw contractions to the sample.
+//!
+//! The two sides of an edge differ in spectrum as well as in power, so each gets its own
+//! autoregressive model. The edge is the median of its posterior law, which is the estimate with
+//! the least mean error.
+
+use super::super::{Span, Track};
+use super::autoregression::Autoregression;
+
+/// EMG has little above 500 Hz, so a faster recording is thinned to about this rate.
+const WORKING_RATE_HZ: f64 = 1000.0;
+/// How far an edge may move.
+const SEARCH_S: f64 = 0.15;
+/// How much of each side its model is fitted on. A contraction changes sooner than rest does.
+const REST_S: f64 = 1.0;
+const EFFORT_S: f64 = 0.3;
+/// Rest this near to the rough edge may hold some of the contraction.
+const GUARD_S: f64 = 0.02;
+/// Real EMG is burstier than the models, which would otherwise be too sure of themselves.
+const TEMPER: f64 = 0.5;
+
+pub fn sharpen(track: &Track, spans: &mut [Span]) {
+    let stride = ((track.rate_hz / WORKING_RATE_HZ) as usize).max(1);
+    let (rest, effort) = (track.samples_in(REST_S), track.samples_in(EFFORT_S));
+    let (search, guard) = (track.samples_in(SEARCH_S), track.samples_in(GUARD_S));
+    let signal = track.signal();
+    let thinned =
+        |span: Span| -> Vec<f32> { signal[span].iter().copied().step_by(stride).collect() };
+    let place = |before: Span, after: Span, within: Span| {
+        let before = Autoregression::fit(&thinned(before))?;
+        let after = Autoregression::fit(&thinned(after))?;
+        Some(within.start + stride * likeliest_change(&thinned(within), &before, &after))
+    };
+    for at in 0..spans.len() {
+        let Span { start, end } = spans[at];
+        let last_end = at.checked_sub(1).map_or(0, |last| spans[last].end);
+        let next_start = spans.get(at + 1).map_or(signal.len(), |next| next.start);
+        let inward = search.min((end - start) / 2);
+        let (rest_before, rest_after) = (start - last_end, next_start - end);
+        let onset = place(
+            start - rest.min(rest_before)..start - guard.min(rest_before),
+            start..end.min(start + effort),
+            start - search.min(rest_before / 2)..start + inward,
+        );
+        let offset = place(
+            end - effort.min(end - start)..end,
+            end + guard.min(rest_after)..end + rest.min(rest_after),
+            end - inward..end + search.min(rest_after / 2),
+        );
+        let sharp = onset.unwrap_or(start)..offset.unwrap_or(end);
+        if !sharp.is_empty() {
+            spans[at] = sharp;
+        }
+    }
+}
+
+/// The first sample that follows `after`.
+fn likeliest_change(samples: &[f32], before: &Autoregression, after: &Autoregression) -> usize {
+    let mut total = 0.0;
+    let log_odds = (0..samples.len()).map(|at| {
+        let so_far = total;
+        total += TEMPER * (before.log_likelihood(samples, at) - after.log_likelihood(samples, at));
+        so_far
+    });
+    let log_odds: Vec<f64> = log_odds.collect();
+    let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
+    let odds = || log_odds.iter().map(|log| (log - best).exp());
+    let mut left = odds().sum::<f64>() / 2.0;
+    let median = odds().position(|odds| {
+        left -= odds;
+        left <= 0.0
+    });
+    median.unwrap_or(0)
+}

@@ -1,0 +1,73 @@
+//! Writing a result so that a failure, or a slip of the hand, loses nothing.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+
+use crate::cli::WrongUsage;
+
+/// Takes the place of the file at `path` only once it is whole.
+pub struct Destination {
+    path: PathBuf,
+    pub out: BufWriter<File>,
+    draft: Option<tempfile::TempPath>,
+}
+
+impl Destination {
+    /// Refuses a path that is one of `inputs` under any name.
+    pub fn open<'a>(
+        path: &Path,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> anyhow::Result<Self> {
+        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+        let own = identity(path);
+        if own.is_some() && inputs.into_iter().any(|input| identity(input) == own) {
+            let why = format!("{} is being read; give --out another name", path.display());
+            return Err(WrongUsage(why).into());
+        }
+        Self::draft(path).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    fn draft(path: &Path) -> io::Result<Self> {
+        // A device or a pipe, such as /dev/stdout, is written to and never replaced.
+        let (path, file, draft) = if path.exists() && !path.is_file() {
+            (path.to_owned(), File::create(path)?, None)
+        } else {
+            let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+            let folder = path.parent().unwrap_or(&path);
+            fs::metadata(folder)?;
+            let usual = Permissions::from_mode(0o666);
+            let permissions = fs::metadata(&path).map_or(usual, |old| old.permissions());
+            let (file, draft) = tempfile::Builder::new()
+                .permissions(permissions)
+                .tempfile_in(folder)?
+                .into_parts();
+            (path, file, Some(draft))
+        };
+        Ok(Self {
+            path,
+            out: BufWriter::new(file),
+            draft,
+        })
+    }
+
+    /// Whether it is a device or a pipe, where a summary could get mixed in.
+    pub fn is_stream(&self) -> bool {
+        self.draft.is_none()
+    }
+
+    /// Takes how the writing went. A reader that has seen enough is no failure.
+    pub fn finish(mut self, written: io::Result<()>) -> anyhow::Result<()> {
+        let outcome = written.and_then(|()| self.out.flush()).and_then(|()| {
+            self.draft
+                .map_or(Ok(()), |draft| Ok(draft.persist(&self.path)?))
+        });
+        match outcome {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            outcome => outcome.with_context(|| format!("cannot write {}", self.path.display())),
+        }
+    }
+}

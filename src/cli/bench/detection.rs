@@ -1,0 +1,104 @@
+//! `analyze onsets` and `analyze hold`, which run the hand's detectors and so take its settings.
+
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use clap::ValueEnum;
+
+use super::subject::{Loaded, Subject};
+use crate::analysis::bench::hold::{self, Hold, Holds};
+use crate::analysis::bench::onsets::{self, Onsets};
+use crate::analysis::bench::{Fitting, Track};
+use crate::cli::overrides::Overrides;
+use crate::control::tuning::DetectorMethod;
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+#[group(id = "detection")]
+pub struct Arguments {
+    /// The wearer's calibration and settings [default: calibrate on the recording itself]
+    #[arg(long, value_name = "FILE", conflicts_with = "sensor")]
+    pub profile: Option<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+impl Arguments {
+    pub fn load(&self) -> anyhow::Result<Loaded<'_>> {
+        let wearer = None; //PROFILE
+        let mut loaded = self.subject.load()?;
+        loaded.wearer = wearer.or(loaded.wearer);
+        Ok(loaded)
+    }
+
+    /// The settings and calibration for a track, whose sensor `--set` may change.
+    pub fn fitting(&self, loaded: &Loaded, track: &mut Track) -> anyhow::Result<Fitting> {
+        let mut tuning = loaded
+            .wearer
+            .as_ref()
+            .map(|wearer| wearer.settings)
+            .unwrap_or_default();
+        self.overrides
+            .apply(&mut tuning, std::slice::from_mut(&mut track.sensor))?;
+        let fitted = loaded
+            .fitted(track.channel)
+            .filter(|fitted| fitted.sensor.model == track.sensor.model);
+        Ok(Fitting {
+            tuning,
+            calibration: fitted.and_then(|fitted| fitted.calibration),
+        })
+    }
+
+    pub fn onsets(&self, json: bool) -> anyhow::Result<()> {
+        let loaded = self.load()?;
+        let figures = loaded.measure(
+            DetectorMethod::value_variants().len(),
+            |mut track, step_done| {
+                let fitting = self.fitting(&loaded, &mut track)?;
+                onsets::measure(&track, &fitting, step_done).map_err(|why| anyhow!(why))
+            },
+        )?;
+        figures.print(json, Onsets::sheet)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct HoldArguments {
+    /// When the wearer meant to hold, in seconds; may be repeated [default: as labelled, else as detected]
+    #[arg(long = "hold", value_name = "START:END", value_parser = hold)]
+    holds: Vec<Hold>,
+    #[command(flatten)]
+    detection: Arguments,
+}
+
+impl HoldArguments {
+    pub fn run(&self, json: bool) -> anyhow::Result<()> {
+        let loaded = self.detection.load()?;
+        let figures = loaded.measure(
+            DetectorMethod::value_variants().len(),
+            |mut track, step_done| {
+                let fitting = self.detection.fitting(&loaded, &mut track)?;
+                hold::measure(&track, &self.holds, &fitting, step_done).map_err(|why| anyhow!(why))
+            },
+        )?;
+        figures.print(json, Holds::sheet)
+    }
+}
+
+fn hold(text: &str) -> Result<Hold, String> {
+    let seconds = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|seconds| (0.0..f64::INFINITY).contains(seconds))
+    };
+    let times = text
+        .split_once(':')
+        .and_then(|(start, end)| seconds(start).zip(seconds(end)));
+    match times {
+        Some((start, end)) if start < end => Ok(Hold { start, end }),
+        _ => Err("give the start and then the end in seconds, such as 5:15".into()),
+    }
+}
