@@ -21,7 +21,20 @@ pub struct Fitting {
     pub calibration: Option<SiteCalibration>,
 }
 
-/// A track at a rate that the hand can take: a faster one is averaged down.
+/// How many samples to average into one for a rate that the hand can take, and that rate.
+pub fn stride_and_rate_hz(rate_hz: f64) -> Result<(usize, f64), String> {
+    let (lowest, highest) = RATES_HZ.into_inner();
+    // A clock's error must not shut out a recording made at the limit.
+    if rate_hz < 0.9 * lowest {
+        return Err(format!(
+            "the hand needs {lowest} samples a second or more, and this has {rate_hz:.1}"
+        ));
+    }
+    let stride = (rate_hz / highest).ceil();
+    Ok((stride as usize, (rate_hz / stride).max(lowest)))
+}
+
+/// A track at a rate that the hand can take.
 pub struct Feed<'a> {
     track: &'a Track<'a>,
     stride: usize,
@@ -31,15 +44,7 @@ pub struct Feed<'a> {
 
 impl<'a> Feed<'a> {
     pub fn new(track: &'a Track<'a>) -> Result<Self, String> {
-        let (lowest, highest) = RATES_HZ.into_inner();
-        // A clock's error must not shut out a recording made at the limit.
-        if track.rate_hz < 0.9 * lowest {
-            return Err(format!(
-                "the hand's detectors need {lowest} Hz or more, and this is {:.1} Hz",
-                track.rate_hz
-            ));
-        }
-        let stride = (track.rate_hz / highest).ceil() as usize;
+        let (stride, rate_hz) = stride_and_rate_hz(track.rate_hz)?;
         let volts = match stride {
             1 => Cow::from(&track.volts),
             _ => track
@@ -51,7 +56,7 @@ impl<'a> Feed<'a> {
         Ok(Self {
             track,
             stride,
-            rate_hz: (track.rate_hz / stride as f64).max(lowest),
+            rate_hz,
             volts,
         })
     }

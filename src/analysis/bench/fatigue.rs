@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::sheet::{fixed, name_of, significant};
 use super::spectrum::Welch;
 use super::stats::{self, Line};
-use super::{Sheet, Span, Track, activity};
+use super::{Sheet, Span, Track};
 use crate::control::site::SensorModel;
 
 /// About how much of a contraction each point stands for.
@@ -54,7 +54,7 @@ pub struct Trend {
 }
 
 pub fn measure(track: &Track) -> Fatigue {
-    let (measured_on, spans) = match activity::contractions(track) {
+    let (measured_on, spans) = match track.contractions().to_vec() {
         none if none.is_empty() => ("everything", track.split_at_gaps(vec![track.whole()])),
         found => ("contractions", found),
     };

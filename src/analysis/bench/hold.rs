@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::detectors::Feed;
 use super::sheet::{fixed, name_of};
-use super::{Fitting, Sheet, Span, Track, activity};
+use super::{Fitting, Sheet, Span, Track};
 use crate::control::site::SensorModel;
 use crate::control::tuning::DetectorMethod;
 
@@ -80,7 +80,7 @@ fn intended(track: &Track, given: &[Hold]) -> Result<(&'static str, Vec<Span>, V
         if let Some((rest, efforts)) = track.labelled_rest_and_effort() {
             return Ok(("labels", rest, efforts));
         }
-        let found = activity::contractions(track);
+        let found = track.contractions().to_vec();
         return Ok(("detected", track.between(&found), found));
     }
     let mut spans = Vec::new();

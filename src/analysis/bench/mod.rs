@@ -3,12 +3,13 @@
 //! Each measurement takes a [`Track`] and gives figures that serialise as JSON and lay themselves
 //! out as a [`Sheet`], which the terminal and the HTML report both show.
 
-pub mod activity;
+mod activity;
 pub mod changes;
 mod detectors;
 pub mod fatigue;
 pub mod hold;
 pub mod onsets;
+pub mod report;
 pub mod sensor;
 pub mod sheet;
 mod spectrum;

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::detectors::Feed;
 use super::sheet::{fixed, name_of, significant};
-use super::{Fitting, Sheet, Span, Track, activity, stats};
+use super::{Fitting, Sheet, Span, Track, stats};
 use crate::control::site::SensorModel;
 use crate::control::tuning::DetectorMethod;
 
@@ -41,7 +41,7 @@ pub struct Summary {
 
 /// `step_done` is called once per method. It fails if the chosen method cannot run.
 pub fn measure(track: &Track, fitting: &Fitting, step_done: &dyn Fn()) -> Result<Onsets, String> {
-    let found = activity::contractions(track);
+    let found = track.contractions().to_vec();
     let Fitting {
         tuning,
         calibration,

@@ -1,8 +1,9 @@
 //! One channel of a recording, made ready to measure.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::stats;
+use super::{activity, stats};
 use crate::control::site::{Sensor, SensorModel};
 use crate::recording::Recording;
 use crate::signal::{Conditioner, samples_in};
@@ -36,6 +37,7 @@ pub struct Track<'a> {
     /// Per block: the RMS of raw EMG, or the mean of an envelope.
     pub amplitude: Vec<f32>,
     pub block: usize,
+    contractions: OnceCell<Vec<Span>>,
 }
 
 impl<'a> Track<'a> {
@@ -66,7 +68,25 @@ impl<'a> Track<'a> {
             emg,
             amplitude,
             block,
+            contractions: OnceCell::new(),
         }
+    }
+
+    /// By the offline `auto` detector.
+    pub fn contractions(&self) -> &[Span] {
+        self.contractions
+            .get_or_init(|| activity::contractions(self))
+    }
+
+    /// The rests and the efforts: as labelled, or else as detected.
+    pub fn rest_and_effort(&self) -> (Vec<Span>, Vec<Span>) {
+        let detected = || {
+            (
+                self.between(self.contractions()),
+                self.contractions().to_vec(),
+            )
+        };
+        self.labelled_rest_and_effort().unwrap_or_else(detected)
     }
 
     /// Conditioned EMG, or the envelope as it is.

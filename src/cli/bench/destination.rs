@@ -2,12 +2,12 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use crate::cli::WrongUsage;
+use crate::cli::output;
 
 /// Takes the place of the file at `path` only once it is whole.
 pub struct Destination {
@@ -22,12 +22,7 @@ impl Destination {
         path: &Path,
         inputs: impl IntoIterator<Item = &'a PathBuf>,
     ) -> anyhow::Result<Self> {
-        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-        let own = identity(path);
-        if own.is_some() && inputs.into_iter().any(|input| identity(input) == own) {
-            let why = format!("{} is being read; give --out another name", path.display());
-            return Err(WrongUsage(why).into());
-        }
+        output::refuse_to_overwrite("--out", path, inputs)?;
         Self::draft(path).with_context(|| format!("cannot write {}", path.display()))
     }
 

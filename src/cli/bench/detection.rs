@@ -11,6 +11,7 @@ use crate::analysis::bench::onsets::{self, Onsets};
 use crate::analysis::bench::{Fitting, Track};
 use crate::cli::overrides::Overrides;
 use crate::control::tuning::DetectorMethod;
+use crate::settings::profile;
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -27,7 +28,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn load(&self) -> anyhow::Result<Loaded<'_>> {
-        let wearer = None; //PROFILE
+        let wearer = self.profile.as_deref().map(profile::load).transpose()?;
         let mut loaded = self.subject.load()?;
         loaded.wearer = wearer.or(loaded.wearer);
         Ok(loaded)

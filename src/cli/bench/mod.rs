@@ -3,6 +3,7 @@
 mod changes;
 mod destination;
 mod detection;
+mod report;
 mod sensor;
 mod subject;
 mod synth;
@@ -23,6 +24,8 @@ pub enum Command {
     Analyze(Analysis),
     /// Write a recording of synthetic EMG, with its labels
     Synth(synth::Arguments),
+    /// Show a recording, what the hand did and every figure on one HTML page
+    Report(report::Arguments),
 }
 
 #[derive(Subcommand)]
@@ -51,6 +54,7 @@ impl Command {
         match self {
             Self::Analyze(analysis) => analysis.run(json),
             Self::Synth(arguments) => arguments.run(json),
+            Self::Report(arguments) => arguments.run(json),
         }
     }
 }

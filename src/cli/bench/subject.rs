@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use crate::analysis::bench::sheet::Part;
 use crate::analysis::bench::{Sheet, Track};
+use crate::analysis::{replay::match_channels, session};
 use crate::cli::output::{self, say};
 use crate::cli::source::{self, Source};
 use crate::control::site::{Sensor, SensorModel};
 use crate::control::{Channel, Wearer};
-use crate::recording::{self, Recording};
+use crate::recording::{self, Format, Recording};
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -54,13 +55,24 @@ impl<'a> Loaded<'a> {
         model: Option<SensorModel>,
     ) -> anyhow::Result<Self> {
         let recording = source.load(path)?;
-        Ok(Self {
+        let mut loaded = Self {
             path,
             source,
             model,
             recording,
             wearer: None,
-        })
+        };
+        loaded.wearer = loaded.session().map(|(_, start)| start.setup.wearer);
+        Ok(loaded)
+    }
+
+    /// The frames and the setup in one of the daemon's recordings, unless the flags change what its
+    /// numbers mean.
+    pub fn session(&self) -> Option<(session::Reader, session::Start)> {
+        let options = self.source.options();
+        let as_recorded = options.rate_hz.is_none() && options.scale.is_none();
+        let is_session = self.recording.info.format == Format::Myod && self.path.is_file();
+        (is_session && as_recorded).then(|| session::Reader::open(self.path).ok()?)?
     }
 
     /// Reads a column that is not EMG, and stops taking it for a channel.
@@ -108,20 +120,16 @@ impl<'a> Loaded<'a> {
 
     /// The wearer's channel for one of the recording's: by name, else by position.
     pub fn fitted(&self, channel: usize) -> Option<&Channel> {
-        let (fitted, names) = (
-            &self.wearer.as_ref()?.channels,
-            &self.recording.info.channels,
-        );
-        let named = |name: &String| {
-            fitted
+        let (wearer, names) = (self.wearer.as_ref()?, &self.recording.info.channels);
+        let place = match match_channels(wearer, names) {
+            Ok(columns) => columns.iter().position(|&column| column == Some(channel)),
+            // Some of the wearer's channels can be studied without the rest.
+            Err(_) => wearer
+                .channels
                 .iter()
-                .find(|own| own.name.to_lowercase() == name.to_lowercase())
+                .position(|own| own.name == names[channel]),
         };
-        if names.iter().any(|name| named(name).is_some()) {
-            named(&names[channel])
-        } else {
-            fitted.get(channel)
-        }
+        wearer.channels.get(place?)
     }
 
     pub fn track(&self, channel: usize) -> Track<'_> {

@@ -9,7 +9,7 @@ mod snr;
 
 use serde::Serialize;
 
-use super::{Span, Track, activity};
+use super::{Span, Track};
 use crate::control::site::SensorModel;
 pub use sheet::side_by_side;
 
@@ -40,14 +40,14 @@ pub struct Qualities {
 }
 
 pub fn measure(track: &Track, force: Option<&force::Column>) -> Qualities {
-    let found = activity::contractions(track);
-    let snr = snr::measure(track, &found);
-    let contractions = response::measure(track, &found);
+    let found = track.contractions();
+    let snr = snr::measure(track, found);
+    let contractions = response::measure(track, found);
     let mean = |figure: fn(&response::Response) -> Option<f64>| {
         let known: Vec<f64> = contractions.iter().filter_map(figure).collect();
         (!known.is_empty()).then(|| super::stats::mean(&known))
     };
-    let levels = force::levels(track, force, &found);
+    let levels = force::levels(track, force, found);
     let mut qualities = Qualities {
         name: track.name.into(),
         sensor: track.sensor.model,
@@ -57,7 +57,7 @@ pub fn measure(track: &Track, force: Option<&force::Column>) -> Qualities {
             None => "unknown",
         },
         snr,
-        hum: hum::measure(track, &rests(track, &found)),
+        hum: hum::measure(track, &rests(track)),
         clipped_percent: clipping::percent(track),
         rise_s: mean(|response| response.rise_s),
         fall_s: mean(|response| response.fall_s),
@@ -71,10 +71,8 @@ pub fn measure(track: &Track, force: Option<&force::Column>) -> Qualities {
 }
 
 /// The settled part of each rest: as labelled, or else as detected.
-pub fn rests(track: &Track, found: &[Span]) -> Vec<Span> {
-    let rests = track
-        .labelled_rest_and_effort()
-        .map_or_else(|| track.between(found), |(rests, _)| rests);
+fn rests(track: &Track) -> Vec<Span> {
+    let rests = track.rest_and_effort().0;
     track
         .split_at_gaps(rests)
         .iter()

@@ -9,7 +9,7 @@ use rand_distr::{Gamma, StandardNormal};
 use rand_pcg::Pcg32;
 use serde::Serialize;
 
-use super::super::activity::{self, autoregression::Autoregression};
+use super::super::activity::autoregression::Autoregression;
 use super::super::sheet::{name_of, significant};
 use super::super::{Sheet, Span, Track, stats};
 use crate::control::site::SensorModel;
@@ -145,7 +145,7 @@ pub fn imitate(track: &Track, seed: u64) -> Result<Likeness, String> {
 
 /// A state with too few sections to fit joins the other.
 fn sections_by_state(track: &Track, length: usize) -> [Vec<Span>; 2] {
-    let found = activity::contractions(track);
+    let found = track.contractions();
     let mut sections = [Vec::new(), Vec::new()];
     for start in (0..track.volts.len() / length).map(|at| at * length) {
         let middle = start + length / 2;

@@ -1,0 +1,120 @@
+//! `report`: one HTML page for a recording, with no script and nothing to fetch.
+
+mod band;
+mod charts;
+mod hand;
+mod html;
+mod page;
+mod timeline;
+
+use serde::Serialize;
+
+use super::changes::{self, Changes, Reference, Request};
+use super::detectors::Feed;
+use super::fatigue::{self, Fatigue};
+use super::hold::{self, Holds};
+use super::onsets::{self, Onsets};
+use super::sensor::{self, Qualities, force};
+use super::{Fitting, Track};
+use crate::control::Channel;
+use crate::signal::aglr::Mode;
+pub use band::Axis;
+use band::Band;
+pub use hand::HandLog;
+pub use page::Page;
+
+/// Each of the bench's measurements of one channel.
+#[derive(Serialize)]
+pub struct ChannelReport {
+    pub name: String,
+    pub sensor: Qualities,
+    pub onsets: Option<Onsets>,
+    pub hold: Option<Holds>,
+    pub fatigue: Fatigue,
+    pub changes: Option<Changes>,
+    /// Why a measurement is missing.
+    pub problems: Vec<String>,
+    /// The channel as it was fitted, or else calibrated on the recording.
+    #[serde(skip)]
+    pub site: Channel,
+    #[serde(skip)]
+    volts: Band,
+    #[serde(skip)]
+    amplitude_v: Band,
+    #[serde(skip)]
+    contractions_s: Vec<(f64, f64)>,
+    /// As HTML.
+    #[serde(skip)]
+    spectrum: String,
+}
+
+/// What the recording logs beside the EMG.
+pub struct Logged {
+    pub force: Option<force::Column>,
+    pub temperature: Option<Reference>,
+}
+
+impl ChannelReport {
+    /// `step_done` is called once per detector for the onsets, and again for the holds.
+    pub fn measure(
+        track: &Track,
+        fitting: &Fitting,
+        logged: &Logged,
+        step_done: &dyn Fn(),
+    ) -> Self {
+        let (axis, recording) = (Axis::over(track.recording), track.recording);
+        let request = Request {
+            window: None,
+            threshold: None,
+            delay: None,
+            mode: Mode::Multiple,
+        };
+        let onsets = onsets::measure(track, fitting, step_done);
+        let hold = hold::measure(track, &[], fitting, step_done);
+        let changes = changes::measure(track, request, logged.temperature.as_ref());
+        let problems = [
+            ("onsets", onsets.as_ref().err()),
+            ("hold test", hold.as_ref().err()),
+            ("changes", changes.as_ref().err()),
+        ];
+        let problems = problems
+            .into_iter()
+            .filter_map(|(what, why)| Some(format!("No {what}: {}", why?)))
+            .collect();
+        let own_calibration = || {
+            let (rests, efforts) = track.rest_and_effort();
+            Feed::new(track).ok()?.calibrate(&rests, &efforts).ok()
+        };
+        let times_s = || recording.times_s.iter().copied();
+        let contractions = track.contractions().iter();
+        Self {
+            name: track.name.into(),
+            sensor: sensor::measure(track, logged.force.as_ref()),
+            onsets: onsets.ok(),
+            hold: hold.ok(),
+            fatigue: fatigue::measure(track),
+            changes: changes.ok(),
+            problems,
+            site: Channel {
+                name: track.name.into(),
+                finger: None,
+                sensor: track.sensor,
+                calibration: fitting.calibration.or_else(own_calibration),
+            },
+            volts: Band::of(
+                axis,
+                times_s().zip(recording.channels[track.channel].iter().copied()),
+            ),
+            amplitude_v: Band::of(
+                axis,
+                times_s()
+                    .step_by(track.block)
+                    .zip(track.amplitude.iter().copied()),
+            ),
+            contractions_s: contractions
+                .map(|span| (track.time_s(span.start), track.end_s(span)))
+                .collect(),
+            spectrum: charts::spectrum(track),
+        }
+    }
+}
