@@ -20,10 +20,10 @@ use crate::{
         fitting::{self, FitReport, Labelled},
         hand::Finger,
         site::SensorModel,
-        tuning::Mode,
+        tuning::{Mode, Tuning},
     },
     recording::{ReadOptions, Recording},
-    settings::profile,
+    settings::{config::Config, profile},
 };
 
 #[derive(clap::Args)]
@@ -44,6 +44,9 @@ pub struct Arguments {
     /// The kind of sensor in the recording [default: the profile's]
     #[arg(long, requires = "from", help_heading = HEADING)]
     sensor: Option<SensorModel>,
+    /// Take the channels, sensors and grips from this config [default: every shipped grip]
+    #[arg(long, value_name = "FILE", requires = "from", conflicts_with = "sensor", help_heading = HEADING)]
+    config: Option<PathBuf>,
     /// The profile to write. If it exists, its settings are kept
     #[arg(long, value_name = "OUT", help_heading = HEADING)]
     profile: Option<PathBuf>,
@@ -85,23 +88,31 @@ impl Arguments {
     }
 
     fn fit(&self, from: &Path, path: &Path) -> anyhow::Result<(Wearer, FitReport)> {
-        output::refuse_to_overwrite("--profile", path, [from])?;
+        output::refuse_to_overwrite(
+            "--profile",
+            path,
+            [from].into_iter().chain(self.config.as_deref()),
+        )?;
+        let config = self.config.as_deref().map(Config::load).transpose()?;
         let earlier = match self.add {
             true => Some(profile::load(path)?),
             false => path.is_file().then(|| profile::load(path).ok()).flatten(),
         };
-        if self.sensor.is_none() && earlier.is_none() {
+        if self.sensor.is_none() && config.is_none() && earlier.is_none() {
             bail!(WrongUsage(
                 "say which sensor made the recording, with --sensor raw, envelope, low-cost, myoware or ottobock".into()
             ));
         }
-        let mut recording = self.source.load(from)?;
-        let fitted = self.wearer(earlier, &mut recording).and_then(|mut wearer| {
-            wearer.settings.control.mode = self.mode.unwrap_or(wearer.settings.control.mode);
-            self.overrides.apply_to(&mut wearer)?;
-            fitting::fit(&wearer, &hand_for(&wearer), &labelled(recording)?, self.add)
-                .map_err(|why| anyhow!(why))
-        });
+        let recording = self.source.load(from)?;
+        let fitted = (self.wearer(earlier, config.as_ref(), &recording.info.channels)).and_then(
+            |mut wearer| {
+                wearer.settings.control.mode = self.mode.unwrap_or(wearer.settings.control.mode);
+                self.overrides.apply_to(&mut wearer)?;
+                let hand = config.map_or_else(|| hand_for(&wearer), |config| config.hand());
+                fitting::fit(&wearer, &hand, &labelled(recording, &wearer)?, self.add)
+                    .map_err(|why| anyhow!(why))
+            },
+        );
         fitted.with_context(|| {
             format!(
                 "cannot calibrate from {}, so nothing was changed",
@@ -110,45 +121,47 @@ impl Arguments {
         })
     }
 
-    /// The wearer to fit. It leaves the recording with the wearer's channels, in their order.
-    fn wearer(&self, earlier: Option<Wearer>, recording: &mut Recording) -> anyhow::Result<Wearer> {
-        let names = &recording.info.channels;
-        ensure!(
-            names.len() <= MAX_CHANNELS || self.add,
-            "it has {} channels, and a hand takes up to {MAX_CHANNELS}; choose them with --channel",
-            names.len()
-        );
-        let same_sensors = |wearer: &Wearer| {
-            let is_same = |channel: &Channel| {
-                self.sensor
-                    .is_none_or(|model| model == channel.sensor.model)
-            };
-            wearer.channels.iter().all(is_same)
+    /// The wearer to fit, for a recording whose channels have `names`.
+    fn wearer(
+        &self,
+        earlier: Option<Wearer>,
+        config: Option<&Config>,
+        names: &[String],
+    ) -> anyhow::Result<Wearer> {
+        let settings = earlier.as_ref().map(|wearer| wearer.settings);
+        let has_the_sensor = |channel: &Channel| {
+            self.sensor
+                .is_none_or(|model| model == channel.sensor.model)
         };
-        match earlier {
-            Some(wearer)
-                if same_sensors(&wearer) && (self.add || wearer.channel_names() == *names) =>
-            {
-                let columns = match_channels(&wearer, names).map_err(|why| anyhow!(why))?;
-                let mut take = |column| std::mem::take(&mut recording.channels[column]);
-                recording.channels = columns.into_iter().flatten().map(&mut take).collect();
-                Ok(wearer)
-            }
-            _ if self.add => {
-                bail!("the profile was made with another sensor; leave out --add or --sensor")
-            }
+        let earlier = earlier.filter(|wearer| wearer.channels.iter().all(has_the_sensor));
+        if self.add {
+            return earlier
+                .context("the profile was made with another sensor; leave out --add or --sensor");
+        }
+        let fresh = match (config, earlier) {
+            (Some(config), _) => config.wearer(),
+            (None, Some(wearer)) if wearer.channel_names() == names => wearer,
             _ => {
+                ensure!(
+                    names.len() <= MAX_CHANNELS,
+                    "it has {} channels, and a hand takes up to {MAX_CHANNELS}; choose them with --channel",
+                    names.len()
+                );
                 let sensor = self
                     .sensor
                     .context("its channels are not the profile's, so give --sensor")?;
-                Ok(Wearer {
-                    settings: earlier.map(|wearer| wearer.settings).unwrap_or_default(),
+                Wearer {
+                    settings: Tuning::default(),
                     channels: channels(names, sensor),
                     two_site: None,
                     patterns: None,
-                })
+                }
             }
-        }
+        };
+        Ok(Wearer {
+            settings: settings.unwrap_or(fresh.settings),
+            ..fresh
+        })
     }
 }
 
@@ -169,11 +182,20 @@ fn channels(names: &[String], sensor: SensorModel) -> Vec<Channel> {
     names.iter().map(channel).collect()
 }
 
-fn labelled(recording: Recording) -> anyhow::Result<Labelled> {
+fn labelled(mut recording: Recording, wearer: &Wearer) -> anyhow::Result<Labelled> {
     ensure!(
         recording.info.labelled,
         "it has no `label` column; add one that says rest, full and so on for each sample"
     );
+    let (names, needed) = (&recording.info.channels, wearer.channels.len());
+    ensure!(
+        names.len() >= needed,
+        "it has {} of the hand's {needed} channels; record them all",
+        names.len()
+    );
+    let columns = match_channels(wearer, names).map_err(|why| anyhow!(why))?;
+    let take = |column: usize| std::mem::take(&mut recording.channels[column]);
+    let volts = columns.into_iter().flatten().map(take).collect();
     let labels = recording
         .labels
         .iter()
@@ -182,7 +204,7 @@ fn labelled(recording: Recording) -> anyhow::Result<Labelled> {
         rate_hz: recording.info.rate_hz,
         labels: (labels.collect::<Result<_, _>>().ok())
             .context("it has more than 256 different labels; check the `label` column")?,
-        volts: recording.channels,
+        volts,
         names: recording.label_names,
     })
 }

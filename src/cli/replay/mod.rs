@@ -20,9 +20,9 @@ use crate::{
         replay::{Difference, Replay, Summary, hand_for},
         session::{self, Entry, Start},
     },
-    control::Command,
+    control::{Command, Wearer},
     recording::ReadOptions,
-    settings::profile,
+    settings::{config::Config, profile},
 };
 
 /// Often enough for a smooth bar, seldom enough to cost nothing.
@@ -35,6 +35,9 @@ pub struct Arguments {
     /// The wearer's profile. A recording made by myod holds its own, and needs none
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
+    /// Use this config's servos and grips [default: five servos and every shipped grip]
+    #[arg(long, value_name = "FILE", requires = "profile")]
+    config: Option<PathBuf>,
     /// Write state, intent, closure and each channel's effort over time, as CSV
     #[arg(long, value_name = "OUT.csv")]
     trace: Option<PathBuf>,
@@ -47,7 +50,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, json: bool) -> anyhow::Result<()> {
         if let Some(trace) = &self.trace {
-            let inputs = [&self.file].into_iter().chain(&self.profile);
+            let inputs = [&self.file]
+                .into_iter()
+                .chain(&self.profile)
+                .chain(&self.config);
             output::refuse_to_overwrite("--trace", trace, inputs)?;
         }
         let bar = output::progress("Replaying", PROGRESS_STEPS);
@@ -66,11 +72,14 @@ impl Arguments {
 
     fn replay_samples(
         &self,
-        mut wearer: crate::control::Wearer,
+        mut wearer: Wearer,
         bar: &ProgressBar,
     ) -> anyhow::Result<(Summary, Vec<String>)> {
         self.overrides.apply_to(&mut wearer)?;
-        let hand = hand_for(&wearer);
+        let hand = match &self.config {
+            Some(path) => Config::load(path)?.hand(),
+            None => hand_for(&wearer),
+        };
         let mut reader = self.source.open(&self.file)?;
         let mut replay =
             Replay::new(wearer, hand, reader.info()).map_err(|why| self.refusal(why))?;
