@@ -113,6 +113,12 @@ fn numbers_above_the_names_are_left_out_with_a_warning() {
 }
 
 #[test]
+fn a_test_ramp_is_a_signal() {
+    let file = text("time,ramp\n", |row| format!("{},{row}", row as f64 / 500.0));
+    assert_holds(&read(file), 500.0, &["ramp"], |row| row as f64);
+}
+
+#[test]
 fn columns_that_share_a_name_can_each_be_chosen() {
     let file = text("time,emg,emg\n", |row| {
         format!("{},1.5,{}", row as f64 / 500.0, count(row))

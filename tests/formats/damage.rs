@@ -51,6 +51,12 @@ fn a_damaged_first_row_is_not_taken_for_the_names() {
     }));
     assert_holds(&recording, 100.0, &["emg"], volts);
     assert_warns(&recording, &["line 2 is damaged"]);
+    for cell in ["n/a", "inf", "#DIV/0!"] {
+        let file = text(&format!("biceps\n{cell}\n"), |row| count(row).to_string());
+        let recording = try_read(file, &at_rate(100.0)).unwrap();
+        assert_eq!(recording.info.channels, ["biceps"]);
+        assert_warns(&recording, &["1 sample is missing", "line 2"]);
+    }
 }
 
 #[test]

@@ -130,6 +130,10 @@ fn trigno_discover_is_read_in_each_version() {
             "1.5",
             (pair("EMG 1 (mV), Analog 1 (V)\n1000 Hz, 4000 Hz"), "mV"),
         ),
+        (
+            "a title",
+            ("Left arm\n".to_owned() + &alone.replace('\n', "\n\n"), "mV"),
+        ),
         ("one sensor", (alone, "mV")),
         ("2.1, with markers", (timed, "mV")),
     ];
@@ -165,7 +169,20 @@ fn labview_is_read_with_any_of_its_options() {
     let cases = [
         ("commas between", plain.replace('\t', ",")),
         ("decimal commas", plain.replace('.', ",")),
+        ("a title", "Left arm\n".to_owned() + &plain),
+        (
+            "a special block",
+            plain.replacen(
+                "Channels",
+                "***Start_Special***\nGain\t2\n***End_Special***\nChannels",
+                1,
+            ),
+        ),
         ("plain", plain),
+        (
+            "no times, decimal commas",
+            labview(ROWS, "X_Value\tEMG", untimed).replace('.', ","),
+        ),
         ("no times", labview(ROWS, "X_Value\tEMG", untimed)),
         ("segments", labview(100, "X_Value\tEMG", timed)),
         ("segments from 0", labview(100, "X_Value\tEMG", from_zero)),

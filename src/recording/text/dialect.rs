@@ -96,6 +96,10 @@ fn separator(first: &str, body: &[Line], given: Option<DecimalMark>) -> Separato
     if given != Some(DecimalMark::Point) && mostly(&lists_decimal_commas) {
         return Separator::CommaAndSpace;
     }
+    // LabVIEW leaves its column of times empty, which may leave one number to a row.
+    if first.contains('\t') && !first.contains(',') && mostly(&|line| line.starts_with('\t')) {
+        return TAB;
+    }
     let mut usual = marks(b"\t;|");
     let has_tabs = usual.contains(&TAB) && score(TAB, body).0 >= 2;
     usual.push(COMMA);

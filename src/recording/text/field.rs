@@ -122,7 +122,6 @@ impl Field {
     }
 
     fn likely_role(&self) -> Role {
-        let is_named = !self.name.is_empty();
         match self.content {
             _ if names::is_label(&self.name) => Role::Label,
             Content::TimesOfDay => Role::Time,
@@ -138,7 +137,7 @@ impl Field {
             }
             _ if self.trend.counts() => Role::Counter,
             _ if names::says_other(&self.name, self.unit.as_deref()) => Role::Other,
-            _ if self.is_binary && !is_named || self.is_sparse => Role::Other,
+            _ if self.is_binary || self.is_sparse => Role::Other,
             _ => Role::Emg,
         }
     }

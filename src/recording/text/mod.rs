@@ -124,12 +124,9 @@ fn study(
     notes.extend(lines.ahead().take(KEPT_NOTES).map(|line| line.text));
     let format = vendors::recognise(&notes)?;
     // Only the first of a program's repeated headings stands above the rows.
-    let first_row = studied
-        .iter()
-        .position(|it| !vendors::is_heading(format, it.text));
-    let rows_from = first_row.map_or(u64::MAX, |at| studied[at].number);
+    let headings = vendors::count_headings(format, &studied);
+    let rows_from = studied.get(headings).ok_or(Problem::NoSamples)?.number;
     studied.retain(|it| it.number < rows_from || !vendors::is_heading(format, it.text));
-    let headings = first_row.ok_or(Problem::NoSamples)?;
 
     let mut table = Table::find(
         format,
@@ -145,6 +142,7 @@ fn study(
         .take_while(|line| line.number < first_row)
         .count();
     notes.truncate(comments.first.len() + above);
+    notes.retain(|note| !lines::is_blank(note));
     table.rate_hz =
         (comments.rate_hz).or_else(|| notes.iter().find_map(|it| notes::stated_rate_hz(it)));
     let format = vendors::refine(format, &notes, &mut table)?;

@@ -83,7 +83,8 @@ pub fn says_emg(name: &str) -> bool {
 pub fn says_other(name: &str, unit: Option<&str>) -> bool {
     name.starts_with("myod.")
         || unit.is_some_and(|unit| is_among(&unit.to_lowercase(), OTHER_UNITS))
-        || !says_emg(name) && has_word(name, OTHER_WORDS)
+        || !says_emg(name)
+            && (has_word(name, OTHER_WORDS) || name.to_lowercase().ends_with("state"))
 }
 
 pub fn is_unit(text: &str) -> bool {

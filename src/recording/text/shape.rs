@@ -28,7 +28,7 @@ pub fn no_table() -> Problem {
 
 pub fn tidy_name(cell: &str) -> String {
     let name = without_single_quotes(cell).replace("\"\"", "\"");
-    name.replace("\r\n", " ").replace(['\r', '\n'], " ")
+    name.replace("\r\n", " ").replace(char::is_whitespace, " ")
 }
 
 /// PhysioNet's tools put them around names and units.
@@ -82,7 +82,8 @@ impl Shape {
             let cell = cells.get(at).copied();
             cell.is_some_and(|it| is_missing(it) || is_figure(it) && has_unit(it) == with_unit)
         };
-        self.solid.iter().all(fits) && self.solid_cells(&cells).any(is_figure)
+        let is_there = |cell: &str| is_figure(cell) || self.width == 1 && cell != "-";
+        self.solid.iter().all(fits) && self.solid_cells(&cells).any(is_there)
     }
 
     /// Whether the first row is the `0,1,2` or `,0` that pandas writes for want of names.
@@ -142,7 +143,15 @@ impl Shape {
             Separator::Spaces | Separator::Printed { .. }
         );
         let is_row = |cell: &str| !is_stamped && clock::seconds(cell).is_some();
-        if self.solid_cells(&cells).all(is_setting) || self.solid_cells(&cells).any(is_row) {
+        let is_absent = |cell| {
+            number::Fraction::Point
+                .read(cell)
+                .is_some_and(|it| !it.is_finite())
+        };
+        if self.solid_cells(&cells).all(is_setting)
+            || cells.iter().copied().all(is_absent)
+            || self.solid_cells(&cells).any(is_row)
+        {
             return None;
         }
         let named = cells.iter().filter(|cell| !cell.is_empty()).count();
@@ -203,8 +212,9 @@ impl Shape {
         let before_word = |&(at, _): &(usize, &str)| !line[at + 1..].starts_with(['(', '[', ' ']);
         let cuts = line.match_indices(' ').filter(before_word).map(|it| it.0);
         let cuts: Vec<_> = [0].into_iter().chain(cuts).chain([line.len()]).collect();
-        let ways: [Vec<&str>; 5] = [
+        let ways: [Vec<&str>; 6] = [
             Separator::Spaces.cells(line),
+            line.split_whitespace().collect(),
             line.split('\t').collect(),
             line.split("  ").collect(),
             line.split(',').collect(),

@@ -148,12 +148,7 @@ impl<'a> Table<'a> {
 
     /// Settles the roles that depend on the other columns or on the user, and names the unnamed.
     pub fn complete(&mut self, options: &ReadOptions) -> Result<(), Problem> {
-        let numbers = |field: &&mut Field| field.content == Content::Numbers;
-        if let [only] = &mut self.fields.iter_mut().filter(numbers).collect::<Vec<_>>()[..]
-            && only.role == Role::Counter
-        {
-            only.role = Role::Emg;
-        }
+        self.doubt_counter();
         match options.time_column.as_deref() {
             Some(name) => self.set_time(name)?,
             None => self.guess_time(),
@@ -224,6 +219,15 @@ impl<'a> Table<'a> {
                 field.role = Role::Time;
                 has_time = true;
             }
+        }
+    }
+
+    /// A last column that counts, in a file with no other signal, is a test ramp.
+    fn doubt_counter(&mut self) {
+        let has_signal = (self.fields.iter()).any(|it| matches!(it.role, Role::Emg | Role::Other));
+        let last = self.fields.iter_mut().rfind(|it| it.role != Role::Label);
+        if let Some(last) = last.filter(|it| it.role == Role::Counter && !has_signal) {
+            last.role = Role::Emg;
         }
     }
 

@@ -7,14 +7,12 @@ use crate::recording::text::field::{Content, Role};
 use crate::recording::text::table::Table;
 use crate::recording::text::{names, number};
 
-pub fn recognises(lines: &[&str]) -> bool {
-    lines.first().is_some_and(|title| {
-        let title = title.trim_start_matches('"');
-        title.starts_with("Label:") && title.contains("Sampling frequency:")
-            || title.contains("Trigno Discover")
-            || title.starts_with("X[s]")
-            || title.starts_with("X [s]")
-    })
+/// `title` is in lower case.
+pub fn is_title(title: &str) -> bool {
+    title.starts_with("label:") && title.contains("sampling frequency:")
+        || title.starts_with("application:") && title.contains("trigno discover")
+        || title.starts_with("x[s]")
+        || title.starts_with("x [s]")
 }
 
 pub fn is_heading(line: &str) -> bool {

@@ -5,18 +5,24 @@ mod labview;
 mod openbci;
 mod opensignals;
 
+use super::cells::plain_letters;
 use super::field::{Content, Role};
+use super::lines::Line;
 use super::notes::stated_names;
 use super::table::Table;
 use crate::recording::{Format, Problem};
 
 const MYOD_TITLE: &str = "# myod recording ";
 const MYOD_VERSION: u32 = 1;
+/// How far down a program's own title may stand, once people have added theirs.
+const TITLE_LINES: usize = 10;
+/// LabVIEW's headings may hold blocks of free text.
+const HEADING_LINES: usize = 500;
 
 /// Tells the program from a file's first lines.
 pub fn recognise(lines: &[&str]) -> Result<Format, Problem> {
-    let title = lines.first().map_or("", |it| it.trim_start_matches('"'));
-    if let Some(version) = title.strip_prefix(MYOD_TITLE) {
+    let first = lines.first().map_or("", |it| it.trim_start_matches('"'));
+    if let Some(version) = first.strip_prefix(MYOD_TITLE) {
         let digits = version.split(|c: char| !c.is_ascii_digit()).next();
         return match digits.and_then(|it| it.parse::<u32>().ok()) {
             Some(version) if version > MYOD_VERSION => Err(Problem::Malformed(format!(
@@ -25,17 +31,38 @@ pub fn recognise(lines: &[&str]) -> Result<Format, Problem> {
             _ => Ok(Format::Myod),
         };
     }
-    Ok(if title.contains("OpenSignals") {
-        Format::OpenSignals
-    } else if title.starts_with("%OpenBCI") {
-        Format::OpenBci
-    } else if title.starts_with("LabVIEW Measurement") || title.starts_with("X_Value") {
-        Format::LabView
-    } else if delsys::recognises(lines) {
-        Format::Delsys
+    let mut titles = lines.iter().take(TITLE_LINES);
+    Ok(titles.find_map(|it| by_title(it)).unwrap_or(Format::Text))
+}
+
+fn by_title(line: &str) -> Option<Format> {
+    let title = plain_letters(line.trim_start_matches('"')).to_lowercase();
+    if title.starts_with("# opensignals text") {
+        Some(Format::OpenSignals)
+    } else if title.starts_with("%openbci") {
+        Some(Format::OpenBci)
+    } else if title.starts_with("labview measurement") || title.starts_with("x_value") {
+        Some(Format::LabView)
     } else {
-        Format::Text
-    })
+        delsys::is_title(&title).then_some(Format::Delsys)
+    }
+}
+
+/// How many of the first lines are the program's headings, or stand among them.
+pub fn count_headings(format: Format, lines: &[Line]) -> usize {
+    let first = |count: usize, test: &dyn Fn(&str) -> bool| {
+        lines.iter().take(count).position(|line| test(line.text))
+    };
+    let names = first(HEADING_LINES, &|line| {
+        format == Format::LabView && line.starts_with("X_Value")
+    });
+    let Some(start) = names.or_else(|| first(TITLE_LINES, &|line| is_heading(format, line))) else {
+        return 0;
+    };
+    let run = lines[start..]
+        .iter()
+        .take_while(|it| is_heading(format, it.text));
+    start + run.count()
 }
 
 /// Whether the program writes this line above or between its rows.
