@@ -2,6 +2,8 @@
 
 mod calibrate;
 mod check_config;
+mod demo;
+pub mod doctor;
 mod feed;
 mod history;
 mod interrupt;
@@ -23,8 +25,12 @@ use crate::daemon::api::{Bus, Client};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Watch a simulated wearer move a simulated hand; needs no hardware or daemon
+    Demo(demo::Arguments),
     /// Check a config, and say what it describes
     CheckConfig { file: PathBuf },
+    /// Check the wiring, the timing and the sensors, with or without the daemon
+    Doctor(doctor::Arguments),
     /// Show the hand's state, its faults and the control loop's timing
     Status,
     /// List the servos, or jog one and set its end stops
@@ -83,7 +89,9 @@ impl Command {
         bus.parse::<Bus>().map_err(WrongUsage)?;
         let client = || Client::connect(bus);
         match self {
+            Self::Demo(arguments) => arguments.run(json),
             Self::CheckConfig { file } => check_config::run(&file, json),
+            Self::Doctor(arguments) => arguments.run(bus, json),
             Self::Status => status::run(&client()?, json),
             Self::Servo(arguments) => arguments.run(&client()?, json),
             Self::Calibrate(arguments) => arguments.run(bus, json),

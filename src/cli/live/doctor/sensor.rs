@@ -1,0 +1,220 @@
+//! A sensor's range, noise and hum, from a few seconds of rest.
+
+use std::f64::consts::TAU;
+
+use super::{failed, ok, warning};
+use crate::{cli::live::words::volts, control::site::Bounds, hardware::Finding};
+
+/// Noise and hum are taken from the quietest stretch of this length, so that a twitch is forgiven.
+/// A longer one would lose mains that is off its nominal frequency.
+const STRETCH_S: f64 = 1.0;
+/// Mains, and the ripple that an envelope sensor's rectifier makes of it.
+const TONES_HZ: [[f64; 2]; 2] = [[50.0, 100.0], [60.0, 120.0]];
+/// Noise or hum above this share of full effort starts to pass for a light contraction.
+const MOST_OF_EFFORT: f32 = 0.1;
+/// With no calibration, full effort is taken to be this share of the sensor's range.
+const USUAL_EFFORT_SHARE: f32 = 0.15;
+/// Where a sensor states no range, it is taken to run on the Pi's supply.
+const USUAL_TOP_V: f32 = 3.3;
+const AT_THE_RAIL: f32 = 0.97;
+/// An envelope that rests above this share of its range has too little left for effort.
+const HIGHEST_REST: f32 = 0.4;
+/// A raw sensor's bias must leave room on both sides.
+const BIAS_SHARES: std::ops::Range<f32> = 0.15..0.85;
+
+pub struct Heard<'a> {
+    pub name: &'a str,
+    pub raw: bool,
+    /// The most that the sensor can give, if that is known.
+    pub top_v: Option<f32>,
+    pub bounds: Option<Bounds>,
+    pub times_s: &'a [f64],
+    pub volts: &'a [f32],
+}
+
+#[derive(Debug)]
+struct Rest {
+    level_v: f32,
+    /// RMS, with the hum taken out.
+    noise_v: f32,
+    hum_v: f32,
+    mains_hz: f64,
+}
+
+impl Rest {
+    fn of(samples: &[(f64, f64)]) -> Self {
+        let count = samples.len() as f64;
+        let level = samples.iter().map(|(_, volts)| volts).sum::<f64>() / count;
+        let power = samples
+            .iter()
+            .map(|(_, volts)| (volts - level).powi(2))
+            .sum::<f64>()
+            / count;
+        let hum = |tones: [f64; 2]| {
+            (
+                tones
+                    .map(|hz| tone_power(samples, level, hz))
+                    .iter()
+                    .sum::<f64>(),
+                tones[0],
+            )
+        };
+        let [fifty, sixty] = TONES_HZ.map(hum);
+        let (hum_power, mains_hz) = if fifty.0 >= sixty.0 { fifty } else { sixty };
+        Self {
+            level_v: level as f32,
+            noise_v: (power - hum_power).max(0.0).sqrt() as f32,
+            hum_v: hum_power.min(power).sqrt() as f32,
+            mains_hz,
+        }
+    }
+}
+
+/// The power of the best-fitting sinusoid. Least squares at the samples' own times allows for
+/// jitter and aliasing, and the ridge for a tone at exactly half the rate.
+fn tone_power(samples: &[(f64, f64)], level: f64, hz: f64) -> f64 {
+    let count = samples.len() as f64;
+    let (mut gram, mut moments) = (
+        nalgebra::Matrix2::identity() * 1e-3 * count,
+        nalgebra::Vector2::zeros(),
+    );
+    for (time_s, volts) in samples {
+        let (sin, cos) = (TAU * hz * (time_s - samples[0].0)).sin_cos();
+        let wave = nalgebra::Vector2::new(sin, cos);
+        gram += wave * wave.transpose();
+        moments += wave * (volts - level);
+    }
+    gram.try_inverse()
+        .map_or(0.0, |inverse| moments.dot(&(inverse * moments)) / count)
+}
+
+impl Heard<'_> {
+    pub fn findings(&self) -> Vec<Finding> {
+        let subject = |what| format!("{} {what}", self.name);
+        let Some(rest) = self.quietest() else {
+            let remedy = "check the ADC's supply and wiring";
+            return vec![failed(
+                &subject("signal"),
+                "no samples could be read",
+                remedy,
+            )];
+        };
+        let effort_v = match self.bounds {
+            Some(bounds) => bounds.full_v - bounds.rest_v,
+            None => USUAL_EFFORT_SHARE * self.top_v.unwrap_or(USUAL_TOP_V),
+        };
+        let judge =
+            |what, detail: String, rms_v: f32, remedy| match rms_v > MOST_OF_EFFORT * effort_v {
+                true => warning(&subject(what), detail, remedy),
+                false => ok(&subject(what), detail),
+            };
+        let below = match self.bounds {
+            Some(_) if rest.noise_v > 0.0 && effort_v > rest.noise_v => {
+                format!(
+                    ", {:.0} dB below full effort",
+                    20.0 * (effort_v / rest.noise_v).log10()
+                )
+            }
+            _ => String::new(),
+        };
+        let tone = if rest.hum_v > rest.noise_v {
+            format!(" at {} Hz", rest.mains_hz)
+        } else {
+            String::new()
+        };
+        vec![
+            self.range(&subject("range"), &rest),
+            judge(
+                "noise",
+                format!("{} RMS at rest{below}", volts(rest.noise_v)),
+                rest.noise_v,
+                "if the muscle was relaxed, clean the skin, reseat the electrodes and keep their leads from the servos'",
+            ),
+            judge(
+                "hum",
+                format!("{} RMS{tone}", volts(rest.hum_v)),
+                rest.hum_v,
+                "check the reference electrode, unplug the charger and move away from mains cables",
+            ),
+        ]
+    }
+
+    fn quietest(&self) -> Option<Rest> {
+        let read = self
+            .times_s
+            .iter()
+            .zip(self.volts)
+            .filter(|(_, volts)| volts.is_finite());
+        let samples: Vec<_> = read
+            .map(|(&time_s, &volts)| (time_s, f64::from(volts)))
+            .collect();
+        let first_s = samples.first()?.0;
+        let length = samples.partition_point(|(time_s, _)| time_s - first_s < STRETCH_S);
+        let stretches = samples
+            .windows(length)
+            .step_by(length.div_ceil(4))
+            .map(Rest::of);
+        stretches.min_by(|a, b| a.noise_v.total_cmp(&b.noise_v))
+    }
+
+    fn range(&self, subject: &str, rest: &Rest) -> Finding {
+        let full_v = self
+            .bounds
+            .filter(|_| !self.raw)
+            .map(|bounds| bounds.full_v);
+        let mut detail = format!("rests at {}", volts(rest.level_v));
+        detail.extend(full_v.map(|full_v| format!(", full effort {}", volts(full_v))));
+        let Some(top_v) = self.top_v else {
+            return ok(subject, detail);
+        };
+        detail += &format!(", of at most {}", volts(top_v));
+        let share = rest.level_v / top_v;
+        if share >= AT_THE_RAIL {
+            failed(
+                subject,
+                detail,
+                "that is its rail; check the electrode leads, and the divider in the config",
+            )
+        } else if self.raw && !BIAS_SHARES.contains(&share) {
+            warning(
+                subject,
+                detail,
+                "a raw sensor rests near the middle; check its supply, and sensor and divider in the config",
+            )
+        } else if !self.raw && share > HIGHEST_REST {
+            warning(
+                subject,
+                detail,
+                "if the muscle was relaxed, lower the sensor's gain; if it gives raw EMG, set sensor = \"raw\"",
+            )
+        } else if full_v.is_some_and(|full_v| full_v / top_v >= AT_THE_RAIL) {
+            warning(
+                subject,
+                detail,
+                "full effort reaches the rail; lower the sensor's gain and run `myoctl calibrate`",
+            )
+        } else {
+            ok(subject, detail)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hum_is_told_from_noise_even_when_it_aliases() {
+        for rate_hz in [90.0, 200.0, 1000.0] {
+            let sample = |n| {
+                let time_s = f64::from(n) / rate_hz;
+                let wave = |hz: f64| (TAU * hz * time_s + 1.0).sin() * 2f64.sqrt();
+                (time_s, 0.5 + 0.1 * wave(60.0) + 0.02 * wave(7.0))
+            };
+            let rest = Rest::of(&Vec::from_iter((0..rate_hz as u32).map(sample)));
+            assert_eq!(rest.mains_hz, 60.0);
+            assert!((rest.hum_v - 0.1).abs() < 0.005, "{rate_hz}: {rest:?}");
+            assert!((rest.noise_v - 0.02).abs() < 0.005, "{rate_hz}: {rest:?}");
+        }
+    }
+}
