@@ -9,7 +9,7 @@
 //!
 //! The filter keeps the probability of each amplitude on a logarithmic grid. While measurements
 //! agree with it, they are averaged over a long time. Once a jump explains them better, the
-//! probability moves there within a few spans.
+//! probability moves there within a few spans. While they stay to one side, it drifts faster.
 
 /// The grid's points, and its ends in units of a strong effort.
 pub const POINTS: usize = 64;
@@ -19,12 +19,20 @@ pub const HIGHEST: f32 = 6.0;
 const SPACING: f32 = 0.101_538_57;
 /// Measurements are rounded to this fraction of the spacing, so that likelihoods can be tabled.
 const FINER: usize = 4;
-/// The variance that ln a gains in a second. More follows a ramp sooner and ripples more.
-const DRIFT_PER_S: f32 = 0.03;
+/// The variance that ln a gains in a second of a hold. More ripples more.
+const DRIFT_PER_S: f32 = 0.004;
+/// A ramp shows as errors of one sign. They are averaged over this long,
+const RAMP_S: f32 = 0.5;
+/// and each variance by which that average exceeds chance adds this much drift.
+const RAMP_DRIFT: f32 = 0.04;
+/// How often the amplitude jumps by a small ratio, and by a large one as at an onset or a release.
 /// More answers a step sooner, and mistakes more bursts of noise for one.
-const JUMPS_PER_S: f32 = 0.01;
+const NEAR_JUMPS_PER_S: f32 = 0.03;
+const FAR_JUMPS_PER_S: f32 = 0.2;
+const NEAR_RATIO: f32 = 1.5;
+const FAR_RATIO: f32 = 4.0;
 /// The likelihood of a measurement that says nothing about the muscle, which bounds the harm of one.
-const OUTLIER: f32 = 1e-3;
+const OUTLIER: f32 = 1e-4;
 const LANES: usize = 8;
 
 /// Where `amplitude` lies on the grid, from 0 to `POINTS - 1`.
@@ -43,8 +51,13 @@ pub struct AmplitudeFilter {
     grid: [f32; POINTS],
     /// By the measurement's fraction of a place, then by the distance of a point from it.
     likelihood: [[f32; 2 * POINTS]; FINER],
-    drift: f32,
-    jump: f32,
+    /// By the distance of a point from the estimate.
+    jump: [f32; 2 * POINTS],
+    estimate: f32,
+    /// The recent mean of the measurements' relative error.
+    bias: f32,
+    span_s: f32,
+    shape: f32,
 }
 
 impl AmplitudeFilter {
@@ -55,12 +68,21 @@ impl AmplitudeFilter {
             let ln_ratio = distance * SPACING;
             (shape * (ln_ratio - ln_ratio.exp() + 1.0)).exp() + OUTLIER.powf(span_s / 0.01)
         };
+        let jump = |index: usize| {
+            let ln_ratio = index.abs_diff(POINTS) as f32 * SPACING;
+            let farness = (ln_ratio - NEAR_RATIO.ln()) / (FAR_RATIO / NEAR_RATIO).ln();
+            let more = (FAR_JUMPS_PER_S / NEAR_JUMPS_PER_S).powf(farness.clamp(0.0, 1.0));
+            NEAR_JUMPS_PER_S * more * span_s / POINTS as f32
+        };
         Self {
             belief: [1.0 / POINTS as f32; POINTS],
             grid: std::array::from_fn(|point| at(point as f32)),
             likelihood: std::array::from_fn(|f| std::array::from_fn(|i| likelihood(f, i))),
-            drift: DRIFT_PER_S * span_s / (2.0 * SPACING * SPACING),
-            jump: JUMPS_PER_S * span_s / POINTS as f32,
+            jump: std::array::from_fn(jump),
+            estimate: LOWEST,
+            bias: 0.0,
+            span_s,
+            shape,
         }
     }
 
@@ -68,13 +90,18 @@ impl AmplitudeFilter {
     pub fn step(&mut self, measured: f32) -> f32 {
         let fine = (place(measured) * FINER as f32 + 0.5) as usize;
         let likelihood = &self.likelihood[fine % FINER][POINTS - fine / FINER..][..POINTS];
+        let jump = &self.jump[POINTS - (place(self.estimate) + 0.5) as usize..][..POINTS];
+        let surprise = self.bias * self.bias * self.shape * 2.0 * RAMP_S / self.span_s;
+        let per_s = DRIFT_PER_S + RAMP_DRIFT * (surprise - 1.0).max(0.0);
+        // Spreading more than half of each point to its neighbours would be unstable.
+        let drift = (per_s * self.span_s / (2.0 * SPACING * SPACING)).min(0.25);
         let mut before = [self.belief[0]; POINTS + 2];
         before[1..=POINTS].copy_from_slice(&self.belief);
         before[POINTS + 1] = self.belief[POINTS - 1];
         for point in 0..POINTS {
             let inflow = before[point] + before[point + 2] - 2.0 * before[point + 1];
             self.belief[point] =
-                (before[point + 1] + self.drift * inflow + self.jump) * likelihood[point];
+                (before[point + 1] + drift * inflow + jump[point]) * likelihood[point];
         }
         // Separate sums, so that the compiler may use vector instructions.
         let (mut totals, mut moments) = ([0.0; LANES], [0.0; LANES]);
@@ -84,6 +111,9 @@ impl AmplitudeFilter {
         }
         let scale = totals.iter().sum::<f32>().recip();
         self.belief.iter_mut().for_each(|belief| *belief *= scale);
-        moments.iter().sum::<f32>() * scale
+        self.estimate = moments.iter().sum::<f32>() * scale;
+        let error = (measured.max(LOWEST) / self.estimate - 1.0).clamp(-1.0, 1.0);
+        self.bias += (error - self.bias) * self.span_s / RAMP_S;
+        self.estimate
     }
 }

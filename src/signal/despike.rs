@@ -1,7 +1,7 @@
 //! Drops single wild samples, at the price of one sample's delay on a sudden, real rise.
 
 /// How many times the recent peak makes a sample wild. Real EMG seldom reaches it.
-const WILD: f32 = 3.0;
+const WILD: f32 = 5.0;
 /// How long a peak is remembered.
 const MEMORY_S: f64 = 0.05;
 const LEAST_MEMORY: f64 = 10.0;

@@ -69,10 +69,12 @@ impl Histogram {
         at(moment / (to - from))
     }
 
-    /// The cut that leaves the least variance within the groups (Otsu's method).
-    pub fn split(&self) -> Option<Split> {
+    /// The cut of what lies above `floor` that leaves the least variance within the groups (Otsu's
+    /// method).
+    pub fn split_above(&self, floor: f32) -> Option<Split> {
+        let first = place(floor).ceil() as usize;
         let used = || {
-            let points = self.weights.iter().enumerate();
+            let points = self.weights.iter().enumerate().skip(first);
             points.filter_map(|(point, &weight)| (weight > 1e-4).then_some((point as f32, weight)))
         };
         let (mut total, mut moment, mut squares) = (0.0, 0.0, 0.0);

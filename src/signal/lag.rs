@@ -41,9 +41,4 @@ impl LagCompensator {
         }
         volts + self.lead
     }
-
-    /// Forgets the last output, for when it was not the stage's own.
-    pub fn reset(&mut self) {
-        (self.last, self.lead) = (None, 0.0);
-    }
 }

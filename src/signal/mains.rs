@@ -13,9 +13,9 @@ const MAINS_HZ: [f32; 2] = [50.0, 60.0];
 const HARMONICS: usize = 4;
 const TONES: usize = MAINS_HZ.len() * HARMONICS;
 /// How fast a dominant hum is followed. Shorter makes each notch wider.
-const FOLLOW_S: f32 = 0.15;
-/// How fast the frequency is followed. Four times `FOLLOW_S` damps the loop critically.
-const STEER_S: f32 = 4.0 * FOLLOW_S;
+const FOLLOW_S: f32 = 0.1;
+/// How fast the frequency is followed. Under four times `FOLLOW_S` the loop would ring.
+const STEER_S: f32 = 0.6;
 /// Covers the grid's own error and that of the sampling clock.
 const MOST_OFFSET_HZ: f32 = 1.0;
 /// The span over which the residual's power is measured, and gains stay as they are.

@@ -14,7 +14,7 @@ pub const LARGEST_V: f32 = 1e12;
 pub const PRECISIONS_HZ: (f32, f32) = (20.0, 2000.0);
 /// How far from rest to full effort a contraction starts to count. Less catches weaker grasps, and
 /// more of what the arm's posture adds at rest.
-const ONSET_SHARE: f32 = 0.12;
+const ONSET_SHARE: f32 = 0.15;
 /// A contraction is also at least this many times rest, which wobbles in proportion.
 const ONSET_RATIO: f32 = 1.6;
 /// Stands in for half effort where none was fitted.

@@ -25,6 +25,8 @@ pub struct Tick {
     pub span_s: f32,
     /// The RMS of a raw sensor's EMG, or an envelope with its lag undone.
     pub amplitude_v: f32,
+    /// The same for a raw sensor; an envelope as it came.
+    pub plain_v: f32,
     /// The RMS of the hum that is being removed.
     pub hum_v: f32,
     /// The share of what is left that is hum too.
@@ -133,6 +135,7 @@ impl FrontEnd {
                 let envelope_v = self.baseline_v + quick_v;
                 // The offset keeps the baseline clear of denormal numbers.
                 self.baseline_v += *share * quick_v + 1e-15;
+                self.volts_sum += volts;
                 self.signal_sum += envelope_v;
                 envelope_v
             }
@@ -144,18 +147,6 @@ impl FrontEnd {
     #[inline]
     pub fn take_tick(&mut self) -> Option<Tick> {
         (self.span_s >= self.due_s).then(|| self.finish_tick())
-    }
-
-    /// Starts afresh from the next sample, for when the last ones were no muscle's.
-    pub fn reset(&mut self) {
-        self.last_v = None;
-        match &mut self.path {
-            Path::Raw { conditioner, .. } => conditioner.reset(),
-            Path::Envelope { mains, lag, .. } => {
-                mains.reset();
-                lag.reset();
-            }
-        }
     }
 
     fn start(&mut self, volts: f32) -> Option<f32> {
@@ -183,6 +174,7 @@ impl FrontEnd {
                 Tick {
                     span_s,
                     amplitude_v: RMS_PER_MAV * mean_v,
+                    plain_v: RMS_PER_MAV * mean_v,
                     hum_v: conditioner.hum_rms(),
                     hum_share: tone.share(),
                     wander_v: (*quick_v - self.baseline_v).abs(),
@@ -194,6 +186,7 @@ impl FrontEnd {
                     Some(_) => lag.step(mean_v, span_s),
                     None => 0.0,
                 },
+                plain_v: std::mem::take(&mut self.volts_sum) / count,
                 hum_v: mains.hum_rms(),
                 ..Tick::default()
             },

@@ -5,10 +5,10 @@
 
 use super::{Level, calibration::Levels};
 
-/// How far beyond a boundary, as a share of it, the amplitude must be to count at all.
-const HYSTERESIS: f32 = 0.1;
-/// Further beyond than this is no surer, so that one burst cannot change the level.
-const SUREST: f32 = 0.35;
+/// How far the amplitude must be from a boundary towards the next level to count at all.
+const HYSTERESIS: f32 = 0.05;
+/// This much further is as sure as it gets, so that one burst cannot change the level.
+const SUREST: f32 = 0.4;
 /// The least time that a change takes. Longer is steadier, and slower.
 const QUICKEST_S: f32 = 0.04;
 
@@ -23,17 +23,19 @@ pub struct LevelPicker {
 impl LevelPicker {
     pub fn step(&mut self, amplitude: f32, levels: Levels, dt_s: f32) -> Level {
         let [lower, upper] = levels.boundaries();
-        let (floor, ceiling) = match self.level {
-            Level::Rest => (0.0, lower),
-            Level::Half => (lower, upper),
-            Level::Full => (upper, f32::INFINITY),
+        let [rest, half, full] = levels.all();
+        let weigh = |sum_s: f32, boundary: f32, next: f32| {
+            let beyond = (amplitude - boundary) / (next - boundary) - HYSTERESIS;
+            (sum_s + (beyond / SUREST).min(1.0) * dt_s).max(0.0)
         };
-        let weigh = |sum_s: f32, ratio: f32| {
-            let beyond = (ratio - 1.0 - HYSTERESIS).min(SUREST) / SUREST;
-            (sum_s + beyond * dt_s).max(0.0)
+        (self.up_s, self.down_s) = match self.level {
+            Level::Rest => (weigh(self.up_s, lower, half), 0.0),
+            Level::Half => (
+                weigh(self.up_s, upper, full),
+                weigh(self.down_s, lower, rest),
+            ),
+            Level::Full => (0.0, weigh(self.down_s, upper, half)),
         };
-        self.up_s = weigh(self.up_s, amplitude / ceiling);
-        self.down_s = weigh(self.down_s, floor / amplitude);
         if self.up_s.max(self.down_s) >= QUICKEST_S - dt_s / 2.0 {
             let passed = usize::from(amplitude > lower) + usize::from(amplitude > upper);
             *self = Self {

@@ -77,7 +77,9 @@ impl Site {
         };
         let volts = (volts.abs() <= LARGEST_V).then_some(volts);
         self.monitor.see(volts, dt_s);
-        let sample = self.front_end.step(volts, dt_s);
+        let sample = self
+            .front_end
+            .step(volts.map(|volts| self.monitor.limit(volts)), dt_s);
         if let Some(tracker) = &mut self.tracker {
             tracker.published.step(sample);
         }

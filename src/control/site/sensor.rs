@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// An RC stage goes from 10 % to 90 % of a step in ln 9 time constants.
 const RISE_IN_TIME_CONSTANTS: f32 = 2.197;
-/// The quickest decay in the UniBo-INAIL recordings, rounded down so as never to overshoot.
+/// It decays in 0.2 s in the UniBo-INAIL recordings. Undoing all of that lets a dip end a grasp.
 const OTTOBOCK_LAG_S: f32 = 0.15;
 const LONGEST_LAG_S: f32 = 2.0;
 

@@ -1,7 +1,7 @@
 //! The part of a site that needs a calibration: from a tick's amplitude to effort and level.
 
 use super::{
-    Reading, SiteCalibration,
+    Level, Reading, SiteCalibration,
     activity::Activity,
     calibration::Levels,
     front_end::{Tick, tick_s},
@@ -11,7 +11,7 @@ use super::{
     recalibration::{Observation, Recalibration, Recalibrator, Trust},
 };
 use crate::{
-    control::tuning::Tuning,
+    control::tuning::{Mode, Tuning},
     signal::{amplitude::AmplitudeFilter, smoothing},
 };
 
@@ -38,6 +38,7 @@ pub struct Tracker {
     /// The levels in use, on their way to the calibration's.
     levels: Levels,
     gain: f32,
+    mode: Mode,
     filter: AmplitudeFilter,
     /// The latest amplitudes, newest first.
     recent: [f32; UNSEEN_TICKS],
@@ -54,6 +55,7 @@ impl Tracker {
             calibration: *calibration,
             levels: calibration.present,
             gain: tuning.control.gain,
+            mode: tuning.control.mode,
             filter: amplitude_filter(is_raw, calibration.precision_hz, rate_hz),
             recent: [calibration.present.rest; UNSEEN_TICKS],
             activity: Activity::default(),
@@ -66,6 +68,7 @@ impl Tracker {
 
     pub fn retune(&mut self, tuning: &Tuning) {
         self.gain = tuning.control.gain;
+        self.mode = tuning.control.mode;
         self.published.retune(tuning);
         self.recalibrator.retune(tuning);
     }
@@ -97,11 +100,17 @@ impl Tracker {
         if matches!(trust, Trust::Withheld | Trust::Faulty) || !self.recalibrator.is_on() {
             self.activity.distrust();
         }
-        let gained = self.levels.at(self.gain * self.levels.effort(amplitude));
-        self.activity.step(gained, self.levels, dt_s);
+        let effort = self.gain * self.levels.effort(amplitude);
+        let level = self.picker.step(self.levels.at(effort), self.levels, dt_s);
+        match self.mode {
+            Mode::Levels | Mode::Fingers => self.activity.follow(level != Level::Rest, dt_s),
+            mode => self
+                .activity
+                .step(effort, self.levels, mode == Mode::Proportional, dt_s),
+        }
         let reading = Reading {
-            effort: self.levels.effort(gained),
-            level: self.picker.step(gained, self.levels, dt_s),
+            effort,
+            level,
             active: self.activity.contraction_s().is_some(),
             ..Reading::default()
         };

@@ -30,7 +30,9 @@ const LEAST_SEPARATION: f32 = 2.0;
 const LOWEST_REST: f32 = 0.02;
 /// Precision is measured over spans this long, which takes in how neighbouring ticks go together.
 const PRECISION_SPAN_S: f32 = 0.04;
-const PRECISION_TRUST: f32 = 1.0;
+/// The share of the measured precision that is relied on, since real EMG has heavier tails than the
+/// Gamma law. More is quicker, and ripples more.
+const PRECISION_TRUST: f32 = 0.6;
 /// What is reported when there is no noise to measure by.
 const BEST_SNR_DB: f32 = 80.0;
 const BEST_SEPARATION: f32 = 99.0;
@@ -227,7 +229,7 @@ fn wobble(calibration: &SiteCalibration, measured: &Measured) -> f32 {
             } else {
                 0.0
             };
-            let wobble = wobble.step(calibration.amplitude(tick.amplitude_v), tick.span_s);
+            let wobble = wobble.step(calibration.amplitude(tick.plain_v), tick.span_s);
             wobble.filter(|_| held_s >= WOBBLE_S)
         })
         .collect();

@@ -4,12 +4,14 @@
 //! faulty when it lasts. What shows only over time, a level too steady or one that never ends,
 //! makes it faulty directly. A fault keeps its first cause until the signal is clean and at rest.
 
+mod lasting;
 mod rails;
 mod wobble;
 
 pub use rails::Rails;
 pub use wobble::{WOBBLE_S, Wobble};
 
+use self::lasting::Lasting;
 use super::{Quality, Sensor, SiteCalibration, front_end::Tick};
 use crate::{
     control::{SignalFault, tuning::Mode},
@@ -43,15 +45,6 @@ const FLOATING_WANDER: f32 = 2.0;
 /// or when it spends this share of the time on the rails; with hum, the second share.
 const FLOATING_CLIPPED: (f32, f32) = (0.55, 0.05);
 const CLIPPED_MEMORY_S: f32 = 0.05;
-/// A level is too steady below this share of the wobble at the fit.
-const STEADY_SHARE: f32 = 0.1;
-/// A level that turns steady this soon after its onset never was a muscle.
-const SETTLING_S: f32 = 0.8;
-/// How long a signal may be active from start-up, and how long any hold may last. With two sites
-/// the hand keeps its grip unaided, so nobody holds for long.
-const STUCK_FROM_START_S: f32 = 2.0;
-const LONGEST_HOLD_S: f32 = 360.0;
-const LONGEST_TWO_SITE_HOLD_S: f32 = 45.0;
 /// The clean rest that ends a fault.
 const RECOVERY_S: f32 = 0.2;
 
@@ -92,12 +85,10 @@ impl Sign {
 pub struct Monitor {
     is_raw: bool,
     calibration: Option<SiteCalibration>,
-    longest_hold_s: Option<f32>,
     rails: Rails,
-    wobble: Wobble,
+    lasting: Lasting,
     missing_s: f32,
     clipped: f32,
-    has_rested: bool,
     /// Whether the present signs began within a contraction, and within a strong one.
     began_in: (bool, bool),
     /// Suspect time not yet forgiven, and the time since its first sample.
@@ -113,12 +104,10 @@ impl Monitor {
         let mut monitor = Self {
             is_raw: sensor.is_raw(),
             calibration: calibration.copied(),
-            longest_hold_s: None,
             rails: Rails::new(sensor, calibration),
-            wobble: Wobble::default(),
+            lasting: Lasting::default(),
             missing_s: 0.0,
             clipped: 0.0,
-            has_rested: false,
             began_in: (false, false),
             doubt_s: 0.0,
             age_s: 0.0,
@@ -131,12 +120,7 @@ impl Monitor {
     }
 
     pub fn set_mode(&mut self, mode: Mode) {
-        self.longest_hold_s = match mode {
-            Mode::TwoSite => Some(LONGEST_TWO_SITE_HOLD_S),
-            // One site of a pattern has no onset of its own to be judged by.
-            Mode::Patterns => None,
-            _ => Some(LONGEST_HOLD_S),
-        };
+        self.lasting.set_mode(mode);
     }
 
     /// `None` stands for a missing sample.
@@ -149,6 +133,12 @@ impl Monitor {
             }
             None => self.missing_s += dt_s,
         }
+    }
+
+    /// The sample, cut to what a muscle could give, so that no filter rings for long.
+    #[inline]
+    pub fn limit(&self, volts: f32) -> f32 {
+        self.rails.limit(volts)
     }
 
     /// Whether the last tick's amplitude is not the muscle's.
@@ -165,7 +155,6 @@ impl Monitor {
         let dt_s = tick.span_s;
         let clipped = self.rails.take_clipped_s() / dt_s;
         self.clipped += (clipped.max(1e-9) - self.clipped) * smoothing(dt_s, CLIPPED_MEMORY_S);
-        self.has_rested |= muscle.rest_s > RECOVERY_S && !self.is_masked();
         self.age_s += dt_s;
         self.masked_s = (self.masked_s - dt_s).max(0.0);
         let pinned_s = self.rails.pinned().map_or(0.0, |(_, pinned_s)| pinned_s);
@@ -180,7 +169,11 @@ impl Monitor {
                 self.clean_s += dt_s;
             }
         }
-        if let Some((kind, age_s)) = self.lasting_fault(tick, muscle)
+        if let Some(calibration) = &self.calibration
+            && let amplitude = calibration.amplitude(tick.plain_v)
+            && let Some((kind, age_s)) =
+                self.lasting
+                    .step(amplitude, calibration.wobble, muscle, dt_s)
             && self.fault.is_none()
         {
             (self.fault, self.age_s) = (Some(kind), age_s);
@@ -263,32 +256,5 @@ impl Monitor {
             lingers_s: 1.5 * tick.span_s,
             ..Sign::new(SignalFault::Hum, HUM_UNSEEN_S, HUM_PATIENCE_S)
         })
-    }
-
-    /// A fault that shows only over time, and its age.
-    fn lasting_fault(&mut self, tick: &Tick, muscle: Muscle) -> Option<(SignalFault, f32)> {
-        let calibration = self.calibration.as_ref()?;
-        let wobble = self
-            .wobble
-            .step(calibration.amplitude(tick.amplitude_v), tick.span_s);
-        let lasted_s = muscle.contraction_s? + RINGING_S;
-        if lasted_s > WOBBLE_S
-            && wobble.is_some_and(|wobble| wobble < STEADY_SHARE * calibration.wobble)
-        {
-            let never_a_muscle = lasted_s < WOBBLE_S + SETTLING_S;
-            let age_s = if never_a_muscle {
-                lasted_s
-            } else {
-                WOBBLE_S + 0.2
-            };
-            return Some((SignalFault::TooSteady, age_s));
-        }
-        let longest_s = self.longest_hold_s?;
-        let longest_s = if self.has_rested {
-            longest_s
-        } else {
-            STUCK_FROM_START_S
-        };
-        (lasted_s > longest_s).then_some((SignalFault::StuckOn, lasted_s))
     }
 }

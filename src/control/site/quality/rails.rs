@@ -1,18 +1,28 @@
 //! Notices samples that are pinned: at a rail, or frozen at any other value.
 
-use crate::control::{
-    SignalFault,
-    site::{Sensor, SiteCalibration},
+use crate::{
+    control::{
+        SignalFault,
+        site::{Sensor, SiteCalibration},
+    },
+    signal::smoothing,
 };
 
 /// How near a rail counts as on it, as a share of the sensor's range.
 const RAIL_MARGIN: f32 = 0.015;
 /// A raw sensor has rails at 0 and twice its bias only if full effort fits between them.
 const LEAST_BIAS_IN_FULLS: f32 = 1.5;
-/// Where no rail is known, a signal is pinned if it stays within this share of one value,
-const PINNED_WITHIN: f32 = 0.004;
-/// above this many full efforts.
+/// Where no rail is known, an envelope is pinned if it stays within this share of one value, or
+/// twice this once it is,
+const PINNED_WITHIN: f32 = 0.005;
+/// above this many full efforts,
 const PINNED_ABOVE: f32 = 1.25;
+/// and leapt there from under this share of it. A muscle's envelope rounds off as it levels out.
+const LEAP_FROM: f32 = 0.8;
+/// A raw signal that stops dead from this effort is frozen, unless it stops at its bias.
+const STOP_FROM: f32 = 0.12;
+/// The time constant with which the level before a leap or a stop is remembered.
+const TRAIL_S: f32 = 0.03;
 /// No muscle gives this many fitted full efforts.
 const IMPOSSIBLE: f32 = 30.0;
 /// Honest clipping of raw EMG ends with the half-wave, sooner than this.
@@ -26,8 +36,14 @@ pub struct Rails {
     is_raw: bool,
     low_v: f32,
     high_v: f32,
-    /// The values at which a signal that stands still is merely quiet, or a steady effort.
-    plausible_v: (f32, f32),
+    possible_v: (f32, f32),
+    /// `None` with no calibration, when standing still means nothing.
+    scale: Option<Scale>,
+    is_rail_known: bool,
+    /// An envelope's recent level, or a raw signal's recent distance from its bias.
+    trail_v: f32,
+    /// Whether standing still at `anchor_v` would be a fault.
+    is_odd: bool,
     anchor_v: f32,
     /// What the latest samples look like, for how long, and how many they are.
     run: Option<Run>,
@@ -43,23 +59,33 @@ enum Run {
     Still,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Scale {
+    bias_v: f32,
+    rest_v: f32,
+    span_v: f32,
+    pinned_above_v: f32,
+}
+
 impl Rails {
     pub fn new(sensor: &Sensor, calibration: Option<&SiteCalibration>) -> Self {
-        let (mut low_v, mut high_v) = (f32::MIN, f32::MAX);
-        let mut plausible_v = (low_v, high_v);
+        let scale = calibration.map(|calibration| Scale {
+            bias_v: calibration.bias_v,
+            rest_v: calibration.volts(calibration.fitted.rest),
+            span_v: calibration.span_v(),
+            pinned_above_v: calibration.volts(PINNED_ABOVE),
+        });
+        let mut possible_v = (f32::MIN, f32::MAX);
         let mut rail_v = sensor.known_rail_v();
-        if let Some(calibration) = calibration {
-            let bias_v = calibration.bias_v;
-            let span_v = calibration.span_v();
-            (low_v, high_v) = (bias_v - IMPOSSIBLE * span_v, bias_v + IMPOSSIBLE * span_v);
-            if sensor.is_raw() {
-                plausible_v = (bias_v - span_v / 2.0, bias_v + span_v / 2.0);
-                rail_v = rail_v.or((bias_v > LEAST_BIAS_IN_FULLS * span_v).then_some(2.0 * bias_v));
-            } else {
-                low_v = low_v.min(-span_v);
-                plausible_v.1 = calibration.volts(PINNED_ABOVE);
+        if let Some(Scale { bias_v, span_v, .. }) = scale {
+            possible_v = (bias_v - IMPOSSIBLE * span_v, bias_v + IMPOSSIBLE * span_v);
+            if !sensor.is_raw() {
+                possible_v.0 = possible_v.0.min(-span_v);
+            } else if bias_v > LEAST_BIAS_IN_FULLS * span_v {
+                rail_v.get_or_insert(2.0 * bias_v);
             }
         }
+        let (mut low_v, mut high_v) = possible_v;
         if let Some(rail_v) = rail_v {
             let margin_v = RAIL_MARGIN * rail_v;
             high_v = rail_v - margin_v;
@@ -71,7 +97,11 @@ impl Rails {
             is_raw: sensor.is_raw(),
             low_v,
             high_v,
-            plausible_v,
+            possible_v,
+            scale,
+            is_rail_known: rail_v.is_some(),
+            trail_v: 0.0,
+            is_odd: false,
             anchor_v: 0.0,
             run: None,
             run_s: 0.0,
@@ -90,23 +120,49 @@ impl Rails {
                 Run::Low
             })
         } else {
-            let within_v = if self.is_raw {
-                0.0
-            } else {
-                PINNED_WITHIN * volts.abs()
-            };
-            let is_still = (volts - self.anchor_v).abs() <= within_v;
-            if !is_still {
-                self.anchor_v = volts;
-            }
-            let (lowest_v, highest_v) = self.plausible_v;
-            (is_still && !(lowest_v..=highest_v).contains(&volts)).then_some(Run::Still)
+            self.is_oddly_still(volts, dt_s).then_some(Run::Still)
         };
         if run != self.run {
             (self.run, self.run_s, self.run_length) = (run, 0.0, 0);
         }
         self.run_s += dt_s;
         self.run_length = self.run_length.saturating_add(1);
+    }
+
+    #[inline]
+    pub fn limit(&self, volts: f32) -> f32 {
+        volts.max(self.possible_v.0).min(self.possible_v.1)
+    }
+
+    /// Whether this sample stands still where no muscle's does.
+    #[inline]
+    fn is_oddly_still(&mut self, volts: f32, dt_s: f32) -> bool {
+        let Some(scale) = self.scale.filter(|_| self.is_raw || !self.is_rail_known) else {
+            return false;
+        };
+        let (size_v, within_v) = if self.is_raw {
+            ((volts - scale.bias_v).abs(), 0.0)
+        } else {
+            let widening = if self.run == Some(Run::Still) {
+                2.0
+            } else {
+                1.0
+            };
+            (volts, widening * PINNED_WITHIN * volts.abs())
+        };
+        let is_still = (volts - self.anchor_v).abs() <= within_v;
+        if !is_still {
+            self.anchor_v = volts;
+            self.is_odd = if self.is_raw {
+                let has_stopped_dead = self.trail_v > scale.rest_v + STOP_FROM * scale.span_v;
+                size_v > scale.span_v / 2.0 || (has_stopped_dead && size_v > scale.rest_v)
+            } else {
+                volts > scale.pinned_above_v && self.trail_v < LEAP_FROM * volts
+            };
+        }
+        // The offset keeps the trail clear of denormal numbers.
+        self.trail_v += (size_v + 1e-15 - self.trail_v) * smoothing(dt_s, TRAIL_S);
+        is_still && self.is_odd
     }
 
     /// How the signal is pinned, if it is, and for how long.

@@ -1,4 +1,4 @@
-//! How much an amplitude varies. A muscle's always does.
+//! How unsteady an amplitude is. A muscle's always is, and a floating input's drifts smoothly.
 
 /// A whole number of cycles of both 50 and 60 Hz, so that hum is no wobble.
 const BLOCK_S: f32 = 0.1;
@@ -8,24 +8,28 @@ pub const WOBBLE_S: f32 = BLOCKS as f32 * BLOCK_S;
 
 #[derive(Clone, Debug, Default)]
 pub struct Wobble {
+    /// Newest first.
     means: [f32; BLOCKS],
-    oldest: usize,
     sum: f32,
     span_s: f32,
 }
 
 impl Wobble {
-    /// After each block, gives the range of the latest blocks' means as a share of the highest.
+    /// After each block, gives the sharpest bend among the latest blocks' means, as a share of the
+    /// highest.
     pub fn step(&mut self, amplitude: f32, dt_s: f32) -> Option<f32> {
         self.sum += amplitude * dt_s;
         self.span_s += dt_s;
         if self.span_s < BLOCK_S - dt_s / 2.0 {
             return None;
         }
-        self.means[self.oldest] = std::mem::take(&mut self.sum) / std::mem::take(&mut self.span_s);
-        self.oldest = (self.oldest + 1) % BLOCKS;
-        let lowest = self.means.into_iter().fold(f32::MAX, f32::min);
+        self.means.rotate_right(1);
+        self.means[0] = std::mem::take(&mut self.sum) / std::mem::take(&mut self.span_s);
+        let bends = self
+            .means
+            .windows(3)
+            .map(|m| (m[0] - 2.0 * m[1] + m[2]).abs());
         let highest = self.means.into_iter().fold(f32::MIN_POSITIVE, f32::max);
-        Some((1.0 - lowest / highest).min(1.0))
+        Some((bends.fold(0.0, f32::max) / highest).min(1.0))
     }
 }

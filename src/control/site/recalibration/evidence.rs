@@ -1,7 +1,7 @@
 //! What the wearer's recent rests and contractions say about the levels.
 
-use super::Reason;
-use crate::{control::site::calibration::Levels, signal::Histogram};
+use super::strength::LEAST_LEVEL_S;
+use crate::signal::Histogram;
 
 /// Amplitude is averaged over pieces this long.
 const PIECE_S: f32 = 0.25;
@@ -12,26 +12,20 @@ const MOST_PIECES: usize = 12;
 /// How many seconds of effort and of rest are remembered. More is steadier, and follows later.
 const EFFORT_MEMORY_S: f32 = 30.0;
 const REST_MEMORY_S: f32 = 20.0;
-/// The least evidence: seconds of rest, seconds at each level, and contractions.
+/// The least evidence: seconds of rest, and contractions.
 const LEAST_REST_S: f32 = 3.0;
-const LEAST_LEVEL_S: f32 = 2.0;
 const LEAST_CONTRACTIONS: u32 = 4;
-/// Two groups are half and full effort if they lie this many standard deviations apart,
-const LEAST_SEPARATION: f32 = 3.0;
-/// and their ratio is at least the fitted one to this power, or the second figure if that is less.
-const LEAST_RATIO_POWER: f32 = 0.7;
-const AMPLE_RATIO: f32 = 2.1;
-/// Where the strongest efforts are under this, they are light work and not a tired full effort.
-const LIGHT_WORK: f32 = 0.53;
-/// Where effort is graded, the strongest this share of it stands for full effort.
-const STRONGEST_SHARE: f32 = 0.2;
+/// The quantiles that stand for rest. They lean high, since rest that is read as effort moves the hand.
+const REST_QUANTILES: (f32, f32) = (0.35, 0.9);
 
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     rests: Histogram,
     efforts: Histogram,
     /// Pieces wait here until their contraction has ended with no fault.
-    pending: arrayvec::ArrayVec<f32, { MOST_PIECES + 1 }>,
+    pending: arrayvec::ArrayVec<f32, MOST_PIECES>,
+    /// A piece counts once another has followed it.
+    latest: Option<f32>,
     is_active: bool,
     is_spoilt: bool,
     lasted_s: f32,
@@ -57,11 +51,13 @@ impl Evidence {
             return;
         }
         let piece = std::mem::take(&mut self.sum) / std::mem::take(&mut self.span_s);
-        if !is_active && let Some(earlier) = self.pending.pop() {
+        let Some(piece) = self.latest.replace(piece) else {
+            return;
+        };
+        if !is_active {
             self.rests.fade(PIECE_S, REST_MEMORY_S);
-            self.rests.add(earlier, PIECE_S);
-        }
-        if !self.pending.is_full() {
+            self.rests.add(piece, PIECE_S);
+        } else if !self.pending.is_full() {
             self.pending.push(piece);
         }
     }
@@ -71,7 +67,7 @@ impl Evidence {
         (self.sum, self.span_s) = (0.0, 0.0);
         if spoils {
             self.pending.clear();
-            (self.is_spoilt, self.lasted_s) = (true, 0.0);
+            (self.is_spoilt, self.lasted_s, self.latest) = (true, 0.0, None);
         }
     }
 
@@ -84,63 +80,18 @@ impl Evidence {
     }
 
     pub fn rest(&self) -> Option<f32> {
-        (self.rests.total() >= LEAST_REST_S).then(|| self.rests.mean_between(0.25, 0.75))
+        (self.rests.total() >= LEAST_REST_S)
+            .then(|| self.rests.mean_between(REST_QUANTILES.0, REST_QUANTILES.1))
     }
 
-    /// The strongest of the recent efforts.
-    pub fn strongest(&self) -> Option<f32> {
-        let is_enough =
-            self.contractions >= LEAST_CONTRACTIONS && self.efforts.total() >= LEAST_LEVEL_S;
-        is_enough.then(|| self.efforts.mean_between(1.0 - STRONGEST_SHARE, 1.0))
-    }
-
-    /// Half and full effort. `in_steps` says that the wearer aims at those two and nothing between.
-    pub fn efforts(
-        &self,
-        present: Levels,
-        fitted: Levels,
-        in_steps: bool,
-    ) -> Result<Levels, Reason> {
-        let strongest = self.strongest().ok_or(Reason::TooFewContractions)?;
-        let scaled_to = |full: f32| Levels {
-            rest: present.rest,
-            ..present.map(|level| level * full / present.full)
-        };
-        let Some(fitted_half) = fitted.half.filter(|_| in_steps) else {
-            let is_light = present.effort(strongest) < LIGHT_WORK;
-            return if is_light {
-                Err(Reason::LightWork)
-            } else {
-                Ok(scaled_to(strongest))
-            };
-        };
-        // The groups are found afresh: the old bounds would call a tired full effort half.
-        let least_ratio = (fitted.full / fitted_half)
-            .powf(LEAST_RATIO_POWER)
-            .min(AMPLE_RATIO);
-        let split = self.efforts.split().filter(|split| {
-            split.separation >= LEAST_SEPARATION && split.high >= least_ratio * split.low
-        });
-        if let Some(split) = split {
-            if split.least_weight < LEAST_LEVEL_S {
-                return Err(Reason::TooFewContractions);
-            }
-            return Ok(Levels {
-                rest: present.rest,
-                half: Some(split.low),
-                full: split.high,
-            });
-        }
-        let typical = self.efforts.mean_between(0.25, 0.75);
-        let [_, half, full] = present.all();
-        if typical * typical * typical < half * full * full {
-            return Err(Reason::LightWork);
-        }
-        Ok(scaled_to(typical))
+    /// The recent efforts, if enough of them are new.
+    pub fn efforts(&self) -> Option<&Histogram> {
+        (self.contractions >= LEAST_CONTRACTIONS && self.efforts.total() >= LEAST_LEVEL_S)
+            .then_some(&self.efforts)
     }
 
     fn finish_stretch(&mut self) {
-        self.pending.pop();
+        self.latest = None;
         if self.is_active && !self.is_spoilt && !self.pending.is_empty() {
             self.efforts
                 .fade(self.pending.len() as f32 * PIECE_S, EFFORT_MEMORY_S);

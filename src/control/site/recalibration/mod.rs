@@ -4,6 +4,7 @@ mod evidence;
 mod guard;
 mod midpoint;
 mod report;
+mod strength;
 
 pub use report::{Reason, Recalibration};
 
@@ -20,12 +21,12 @@ const LOOK_EVERY_S: f32 = 5.0;
 const LEAST_GAP_S: f64 = 30.0;
 /// A change that cannot wait: a boundary between levels has moved by this ratio,
 const URGENT_BOUNDARY: f32 = 1.15;
-/// or, where effort is graded and its strongest says less, full effort by this one;
+/// or, where effort is graded and its strongest says less, full effort has risen by this one;
 const URGENT_STRENGTH: f32 = 1.6;
 /// or rest has risen by this effort, which is about to pass the dead band.
 const URGENT_REST: f32 = 0.04;
 /// Where effort is graded, the wearer need not reach full effort, nor stop there. Strongest efforts
-/// between these leave the calibration alone, unless they lead back towards the fit.
+/// between these shares of the fitted full effort count as that.
 const GRADED_SLACK: (f32, f32) = (0.8, 1.25);
 /// This many periods in a row with nothing but feeble efforts ask for a new fit.
 const FEEBLE_PERIODS: u8 = 3;
@@ -156,16 +157,15 @@ impl Recalibrator {
         let SiteCalibration {
             present, fitted, ..
         } = *before;
-        let (wanted, mut reason) = self.wanted(present, fitted);
+        let (wanted, mut reason, is_feeble) = self.wanted(present, fitted);
         if !is_due && !self.is_urgent(guard::within_limits(wanted, fitted), present) {
             return None;
         }
-        let is_feeble = |strongest| fitted.effort(strongest) < STRENGTHS.0;
-        match (reason, self.evidence.strongest()) {
-            (Reason::LightWork, Some(strongest)) if is_feeble(strongest) => {
-                self.feeble_periods = self.feeble_periods.saturating_add(1);
+        match reason {
+            Reason::LightWork if is_feeble => {
+                self.feeble_periods = self.feeble_periods.saturating_add(u8::from(is_due));
             }
-            (Reason::TooFewContractions, _) => {}
+            Reason::TooFewContractions => {}
             _ => self.feeble_periods = 0,
         }
         let is_beyond =
@@ -188,39 +188,46 @@ impl Recalibrator {
         Some((moved_to(before, levels), reason))
     }
 
-    /// The levels that the evidence points to, before any guard.
-    fn wanted(&self, present: Levels, fitted: Levels) -> (Levels, Reason) {
-        let (mut wanted, reason) = match self.evidence.efforts(present, fitted, self.in_steps) {
-            Ok(levels) => (levels, Reason::Measured),
-            Err(reason) => (present, reason),
-        };
-        if !self.in_steps
-            && (GRADED_SLACK.0..GRADED_SLACK.1).contains(&(wanted.full / present.full))
-        {
-            let full = wanted
-                .full
-                .clamp(present.full.min(fitted.full), present.full.max(fitted.full));
-            wanted = present.map(|level| level * (full / present.full));
-        }
+    /// The levels that the evidence points to, before any guard, and whether all efforts were feeble.
+    fn wanted(&self, present: Levels, fitted: Levels) -> (Levels, Reason, bool) {
+        let mut is_feeble = false;
+        let efforts = self.evidence.efforts().ok_or(Reason::TooFewContractions);
+        let found = efforts.and_then(|efforts| {
+            let strongest = strength::strongest(efforts);
+            is_feeble = fitted.effort(strongest) < STRENGTHS.0;
+            if self.in_steps && present.half.is_some() {
+                return strength::of_steps(efforts, present);
+            }
+            let levels = strength::of_graded(efforts, strongest, present)?;
+            let is_as_fitted =
+                (GRADED_SLACK.0..GRADED_SLACK.1).contains(&(levels.full / fitted.full));
+            Ok(if is_as_fitted {
+                strength::scaled(levels, fitted.full)
+            } else {
+                levels
+            })
+        });
+        let mut wanted = found.unwrap_or(present);
         // A rest below the fitted one is mostly a sensor that is off. It must not lower the onset.
         let lowest_rest = fitted.rest * (wanted.full / fitted.full).min(1.0);
         wanted.rest = self
             .evidence
             .rest()
             .map_or(present.rest, |rest| rest.max(lowest_rest));
-        (wanted, reason)
+        (wanted, found.err().unwrap_or(Reason::Measured), is_feeble)
     }
 
     fn is_urgent(&self, wanted: Levels, present: Levels) -> bool {
         let differ = |a: f32, b: f32, ratio: f32| a.max(b) > ratio * a.min(b);
-        if self.in_steps {
+        if present.effort(wanted.rest) > URGENT_REST {
+            true
+        } else if self.in_steps {
             let pairs = wanted.boundaries().into_iter().zip(present.boundaries());
             pairs
                 .into_iter()
                 .any(|(a, b)| differ(a, b, URGENT_BOUNDARY))
         } else {
-            differ(wanted.full, present.full, URGENT_STRENGTH)
-                || present.effort(wanted.rest) > URGENT_REST
+            wanted.full > URGENT_STRENGTH * present.full
         }
     }
 
