@@ -10,7 +10,7 @@ const TREND_S: f32 = 0.3;
 /// Beyond this age a contraction has settled, and all ages are alike.
 const SETTLED_S: f32 = 2.0;
 /// How much a factor of e in age counts, in standard deviations.
-const AGE_WEIGHT: f32 = 3.0;
+const AGE_WEIGHT: f32 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Point {

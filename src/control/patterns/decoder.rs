@@ -1,7 +1,7 @@
 //! Decides, sample by sample, which grip the wearer means.
 
 use super::{
-    PerChannel, PerClass, REST,
+    OPEN_NAME, PerChannel, PerClass, REST,
     contraction::{Contractions, Moment},
     evidence::{Evidence, Verdict},
     features::{Features, Framer},
@@ -19,11 +19,15 @@ use crate::control::{
 const SHORTEST_S: f32 = 0.18;
 /// The effort that starts a grip, and the effort that keeps it. Lower allows slower moves, and
 /// takes more of the work of holding the arm up for a grip.
-const START_EFFORT: f32 = 0.45;
+const START_EFFORT: f32 = 0.5;
 const KEEP_EFFORT: f32 = 0.33;
 const MOST_EFFORT: f32 = 2.0;
 /// With a channel down, only this share of the usual doubt is put up with.
 const DOUBT_WHEN_DEGRADED: f32 = 0.5;
+/// Once a grip has been named this long the hand may hold something. For the rest of that
+/// contraction `open` is allowed only this share of the usual doubt.
+const HOLDING_S: f32 = 0.5;
+const DOUBT_WHEN_HOLDING: f32 = 0.25;
 /// A channel that stays suspect this long is left out, so that it cannot block the others.
 const PATIENCE_S: f32 = 0.5;
 
@@ -64,6 +68,7 @@ impl Decoder {
 
 struct Fitted {
     channels: usize,
+    open: Option<usize>,
     framer: Framer,
     contractions: Contractions,
     library: Library,
@@ -73,6 +78,8 @@ struct Fitted {
     suspect_s: PerChannel,
     /// Whether this frame holds a suspect sample from a channel that is still in use.
     tainted: bool,
+    /// How long this contraction has been named as a grip that closes.
+    gripped_s: f32,
     decision: Decision,
 }
 
@@ -82,6 +89,7 @@ impl Fitted {
         let scale = Scale::of_tries(channels, classes, &tries);
         Self {
             channels: channels.len(),
+            open: model.class(OPEN_NAME),
             framer: Framer::new(channels.iter().map(|channel| channel.raw), rate_hz),
             contractions: Contractions::new(channels, &scale),
             strengths: scale.strengths(),
@@ -90,6 +98,7 @@ impl Fitted {
             vigour: Vigour::FITTED,
             suspect_s: PerChannel::default(),
             tainted: false,
+            gripped_s: 0.0,
             decision: Decision::default(),
         }
     }
@@ -158,6 +167,7 @@ impl Fitted {
 
     fn relax(&mut self) {
         self.evidence.clear();
+        self.gripped_s = 0.0;
         self.decision = Decision::default();
     }
 
@@ -181,6 +191,9 @@ impl Fitted {
             active,
             effort: if active { effort.min(MOST_EFFORT) } else { 0.0 },
         };
+        if self.decision.label.is_some() && self.open != Some(class) {
+            self.gripped_s += dt_s;
+        }
     }
 
     fn name(&self, verdict: &Verdict, tuning: &Tuning) -> Option<u8> {
@@ -189,10 +202,15 @@ impl Fitted {
         if self.is_degraded() {
             doubt *= DOUBT_WHEN_DEGRADED;
         }
+        if self.open == Some(verdict.class) && self.gripped_s > HOLDING_S {
+            doubt *= DOUBT_WHEN_HOLDING;
+        }
+        // Once named, a grip stands on half the lead over an even chance.
+        if self.decision.label == Some(label) {
+            doubt = (doubt + 0.5) / 2.0;
+        }
         let sure = verdict.heard_s >= SHORTEST_S && 1.0 - verdict.confidence < doubt;
-        // Once named, a grip stands for as long as it leads.
-        let standing = self.decision.label == Some(label) && verdict.heard_s >= SHORTEST_S;
-        ((sure || standing) && !verdict.wavering).then_some(label)
+        (sure && !verdict.wavering).then_some(label)
     }
 
     fn is_degraded(&self) -> bool {

@@ -1,24 +1,16 @@
-//! Cuts a labelled recording into tries, and builds a model from them.
+//! Builds a model from a labelled recording, adds to one, and drops a grip from one.
 
 use super::{
-    MAX_GRIPS, PerChannel, REST, REST_NAME,
-    contraction::Contractions,
-    features::{FRAME_S, Features, Framer},
+    MAX_GRIPS, REST, REST_NAME,
+    cutting::{cut, frames, lift_v, resting},
     held_out::{self, PatternReport},
-    model::{MAX_MOMENTS, MAX_TRIES, MOMENT_S, PatternModel, Resting, Try},
+    model::{MAX_TRIES, PatternModel, Try},
     scale::{Scale, mean_amplitudes},
 };
 use crate::control::{MAX_CHANNELS, RATES_HZ, site::Sensor};
 
-const LEAST_REST_S: f32 = 0.5;
-/// Rest is taken this far up its sorted amplitudes, since much of it follows a contraction.
-const REST_QUANTILE: f32 = 0.2;
 /// A grip must lift some channel by this many times that channel's noise.
 const LEAST_LIFT_IN_NOISES: f32 = 6.0;
-/// A shorter contraction is a twitch, not a try.
-const FEWEST_MOMENTS: usize = 3;
-/// Labels are never exact, so rest this close to anything else is not learnt as rest.
-const REST_MARGIN_S: f32 = 0.5;
 
 /// A labelled recording to learn from.
 pub struct Tries<'a> {
@@ -30,12 +22,6 @@ pub struct Tries<'a> {
     pub names: &'a [String],
     /// Each sample's place in `names`; `None` is left out of the fit.
     pub labels: &'a [Option<u8>],
-}
-
-struct Frame {
-    features: Features,
-    dt_s: f32,
-    class: Option<usize>,
 }
 
 /// Fits `tries`, together with the tries of `earlier` if it is given.
@@ -173,97 +159,6 @@ fn name_classes(
         ));
     }
     Ok((labels, classes))
-}
-
-/// A frame has a class only if all its samples agree.
-fn frames(tries: &Tries, classes: &[Option<usize>]) -> Vec<Frame> {
-    let mut framer = Framer::new(tries.sensors.iter().map(Sensor::is_raw), tries.rate_hz);
-    let (mut frames, mut first) = (Vec::new(), 0);
-    let mut volts = PerChannel::default();
-    for (sample, &label) in tries.labels.iter().enumerate() {
-        for (volts, channel) in volts.iter_mut().zip(tries.volts) {
-            *volts = channel[sample];
-        }
-        if let Some((features, dt_s)) = framer.step(&volts, tries.rate_hz.recip() as f32) {
-            let agreed = tries.labels[first..sample].iter().all(|&one| one == label);
-            let class = label
-                .filter(|_| agreed)
-                .and_then(|at| classes[usize::from(at)]);
-            frames.push(Frame {
-                features,
-                dt_s,
-                class,
-            });
-            first = sample + 1;
-        }
-    }
-    frames
-}
-
-fn resting(frames: &[Frame], sensors: &[Sensor]) -> Result<Vec<Resting>, String> {
-    let rest = || frames.iter().filter(|frame| frame.class == Some(REST));
-    if rest().map(|frame| frame.dt_s).sum::<f32>() < LEAST_REST_S {
-        return Err(format!(
-            "less than {LEAST_REST_S} s is labelled rest: record some rest between the tries"
-        ));
-    }
-    let channel = |(index, sensor): (usize, &Sensor)| {
-        let amplitudes_v: Vec<_> = rest().map(|at| at.features.amplitude_v[index]).collect();
-        let steps_v = amplitudes_v.windows(2).map(|two| (two[1] - two[0]).abs());
-        Resting {
-            raw: sensor.is_raw(),
-            noise_v: quantile(steps_v.collect(), 0.5),
-            rest_v: quantile(amplitudes_v, REST_QUANTILE),
-        }
-    };
-    Ok(sensors.iter().enumerate().map(channel).collect())
-}
-
-fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
-    let index = (share * values.len() as f32) as usize;
-    *values.select_nth_unstable_by(index, f32::total_cmp).1
-}
-
-/// The mean amplitude above rest of the frames of one class.
-fn lift_v(frames: &[Frame], channels: &[Resting], class: usize) -> PerChannel {
-    let own = frames.iter().filter(|frame| frame.class == Some(class));
-    let mut lift_v = mean_amplitudes(own.map(|frame| &frame.features));
-    for (lift_v, channel) in lift_v.iter_mut().zip(channels) {
-        *lift_v = (*lift_v - channel.rest_v).max(0.0);
-    }
-    lift_v
-}
-
-/// A try is the part of a contraction that has one label, found just as the decoder finds it.
-fn cut(frames: &[Frame], channels: &[Resting], scale: &Scale) -> Vec<Try> {
-    let mut contractions = Contractions::new(channels, scale);
-    let mut heard = Vec::new();
-    for (index, frame) in frames.iter().enumerate() {
-        let moment = contractions.step(&frame.features, scale, 1.0, frame.dt_s);
-        contractions.follow_rest(&frame.features, scale, moment.is_none(), frame.dt_s);
-        let class = (frame.class).filter(|&class| class != REST || is_deep_rest(frames, index));
-        heard.push(class.zip(moment));
-    }
-    let class_of = |frame: &Option<(usize, _)>| frame.map(|(class, _)| class);
-    let frames_a_moment = (MOMENT_S / FRAME_S).round() as usize;
-    let runs = heard.chunk_by(|a, b| class_of(a) == class_of(b));
-    runs.filter_map(|run| {
-        let (class, first) = run[0]?;
-        let moments = run.iter().flatten().step_by(frames_a_moment);
-        let moments: Vec<_> = moments.map(|(_, moment)| moment.features).collect();
-        (class == REST || moments.len() >= FEWEST_MOMENTS).then(|| Try {
-            class,
-            start_s: first.age_s,
-            moments: moments.into_iter().take(MAX_MOMENTS).collect(),
-        })
-    })
-    .collect()
-}
-
-fn is_deep_rest(frames: &[Frame], index: usize) -> bool {
-    let margin = (REST_MARGIN_S / FRAME_S) as usize;
-    let near = &frames[index.saturating_sub(margin)..frames.len().min(index + margin)];
-    near.iter().all(|frame| frame.class == Some(REST))
 }
 
 /// Each class's newest tries, in their order.

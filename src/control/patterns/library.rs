@@ -1,28 +1,19 @@
 //! The tries as points, and how much a new point is like each class of them.
-//!
-//! Likeness is a kernel density: the mean over a class's points of `(1 + d² / 8)^-6`. The kernel
-//! has heavy tails, so a grip made in a new arm posture still finds its nearest class.
 
 use super::{
     MAX_CLASSES, PerClass, REST,
     course::{Course, Point},
     features::Features,
+    kernel::{Block, LANES, Lanes, Probe, kernel},
     model::{MOMENT_S, Try},
     scale::{Scale, Usable},
-    space::{AXES, Place, Space},
+    space::{Place, Space},
 };
 
 /// About this many points are kept, shared out among the classes. It bounds a decision's time.
 const POINTS: usize = 384;
-/// Points are stored side by side in blocks, so that the compiler can use vector instructions.
-const LANES: usize = 8;
-/// The kernel's width in standard deviations. Wider smooths over more tries.
-const WIDTH: f32 = 0.9;
-/// The most that a difference in level adds to d², so that a grip can be made gently or hard.
-/// Higher tells apart grips that differ mainly in strength.
-const LEVEL_CAP: f32 = 8.0;
-/// How much more a squared difference in trend counts than one in shape.
-const TREND_WEIGHT: f32 = 5.0;
+/// So many moments are placed in one cycle of the real-time thread, after a channel has failed.
+const MOMENTS_A_CYCLE: usize = 14;
 /// A point whose d² from every try is beyond this, plus so much an axis, is like none of them.
 const STRANGE: f32 = 20.0;
 const STRANGE_PER_AXIS: f32 = 5.0;
@@ -31,23 +22,12 @@ const DOUBT: f32 = 0.01;
 /// A try's moment below this level shows only on channels that have failed.
 const FAINT_LEVEL: f32 = 0.02;
 
-type Lanes = [f32; LANES];
-
-#[derive(Clone, Copy, Default)]
-struct Places {
-    shape: [Lanes; AXES],
-    level: Lanes,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Block {
-    class: usize,
-    now: Places,
-    so_far: Places,
-    trend: Places,
-    age: Lanes,
-    /// 0 for an empty lane.
-    weight: Lanes,
+/// One moment of a try.
+struct Entry {
+    features: Features,
+    age_s: f32,
+    starts_try: bool,
+    slot: Option<Slot>,
 }
 
 /// Where a moment of a try goes, if it is one of those kept.
@@ -69,10 +49,12 @@ pub struct Library {
     classes: usize,
     scale: Scale,
     space: Space,
-    tries: Vec<(Try, Vec<Option<Slot>>)>,
-    blocks: Vec<Block>,
-    /// How many tries have been placed since the usable channels last changed.
+    entries: Vec<Entry>,
+    /// Each with its class.
+    blocks: Vec<(usize, Block)>,
+    /// How many entries have been placed since the usable channels last changed.
     placed: usize,
+    course: Course,
 }
 
 impl Library {
@@ -81,15 +63,16 @@ impl Library {
             classes,
             space: Space::new(&tries, &scale, with_pitch),
             scale,
-            tries: Vec::new(),
+            entries: Vec::new(),
             blocks: Vec::new(),
             placed: 0,
+            course: Course::default(),
         };
         let grips = tries.iter().filter(|one| one.class != REST);
         let per_grip = grips.map(|one| one.moments.len()).sum::<usize>() / (classes - 1);
         for class in 0..classes {
             let own = tries.iter().filter(|one| one.class == class);
-            library.shelve(class, own.cloned().collect(), per_grip);
+            library.shelve(class, &own.collect::<Vec<_>>(), per_grip);
         }
         while !library.is_ready() {
             library.place_next();
@@ -98,7 +81,7 @@ impl Library {
     }
 
     /// Gives slots to an even spread of one class's moments.
-    fn shelve(&mut self, class: usize, tries: Vec<Try>, moments_per_grip: usize) {
+    fn shelve(&mut self, class: usize, tries: &[&Try], moments_per_grip: usize) {
         let moments: usize = tries.iter().map(|one| one.moments.len()).sum();
         let kept = moments.min(POINTS / self.classes / LANES * LANES);
         // The grips weigh the same. Stirrings at rest weigh as much as there were of them.
@@ -107,10 +90,7 @@ impl Library {
             _ => 1.0,
         };
         let first = self.blocks.len() * LANES;
-        let empty = Block {
-            class,
-            ..Block::default()
-        };
+        let empty = (class, Block::default());
         (self.blocks).extend(std::iter::repeat_n(empty, kept.div_ceil(LANES)));
         let mut slots = (0..moments).map(|moment| {
             let place = moment * kept / moments;
@@ -120,8 +100,13 @@ impl Library {
             })
         });
         for one in tries {
-            let own = slots.by_ref().take(one.moments.len()).collect();
-            self.tries.push((one, own));
+            let moments = one.moments.iter().enumerate();
+            self.entries.extend(moments.map(|(index, &features)| Entry {
+                features,
+                age_s: one.age_s(index),
+                starts_try: index == 0,
+                slot: slots.next().flatten(),
+            }));
         }
     }
 
@@ -136,28 +121,27 @@ impl Library {
     }
 
     pub fn is_ready(&self) -> bool {
-        self.placed == self.tries.len()
+        self.placed == self.entries.len()
     }
 
-    /// Places one try, which is short enough for one cycle of the real-time thread.
+    /// Places a few more moments, if any are waiting.
+    #[inline]
     pub fn place_next(&mut self) {
-        let Some((one, slots)) = self.tries.get(self.placed) else {
-            return;
-        };
-        let mut course = Course::default();
-        for (index, (moment, slot)) in one.moments.iter().zip(slots).enumerate() {
-            let level = self.scale.level(&moment.amplitude_v);
-            let point = course.extend(self.place(moment, level), one.age_s(index), MOMENT_S);
-            if let Some(slot) = slot {
-                let weight = if level < FAINT_LEVEL {
-                    0.0
-                } else {
-                    slot.weight
-                };
-                self.blocks[slot.index / LANES].set(slot.index % LANES, &point, weight);
+        for entry in self.entries[self.placed..].iter().take(MOMENTS_A_CYCLE) {
+            if entry.starts_try {
+                self.course = Course::default();
             }
+            let level = self.scale.level(&entry.features.amplitude_v);
+            let place = self.place(&entry.features, level);
+            let point = self.course.extend(place, entry.age_s, MOMENT_S);
+            if let Some(Slot { index, weight }) = entry.slot {
+                let weight = if level < FAINT_LEVEL { 0.0 } else { weight };
+                self.blocks[index / LANES]
+                    .1
+                    .set(index % LANES, &point, weight);
+            }
+            self.placed += 1;
         }
-        self.placed += 1;
     }
 
     pub fn place(&self, features: &Features, level: f32) -> Place {
@@ -165,24 +149,11 @@ impl Library {
     }
 
     pub fn likeness(&self, point: &Point) -> Likeness {
-        let axes = self.space.axes();
+        let probe = Probe::new(point);
         let mut whole = [Lanes::default(); MAX_CLASSES];
         let mut present = whole;
-        for block in &self.blocks {
-            let (shape, level) = block.now.distances(&point.now, axes);
-            let (shape_so_far, level_so_far) = block.so_far.distances(&point.so_far, axes);
-            let (shape_trend, level_trend) = block.trend.distances(&point.trend, axes);
-            let (whole, present) = (&mut whole[block.class], &mut present[block.class]);
-            for lane in 0..LANES {
-                let both = distance(
-                    (shape[lane] + shape_so_far[lane]) / 2.0,
-                    (level[lane] + level_so_far[lane]) / 2.0,
-                );
-                let age = block.age[lane] - point.age;
-                let trend = TREND_WEIGHT * (shape_trend[lane] + level_trend[lane]);
-                whole[lane] += block.weight[lane] * kernel(both + trend + age * age);
-                present[lane] += block.weight[lane] * kernel(distance(shape[lane], level[lane]));
-            }
+        for (class, block) in &self.blocks {
+            block.add_densities(&probe, &mut whole[*class], &mut present[*class]);
         }
         Likeness {
             whole: self.log_probabilities(&whole),
@@ -204,52 +175,4 @@ impl Library {
         }
         result
     }
-}
-
-impl Block {
-    fn set(&mut self, lane: usize, point: &Point, weight: f32) {
-        self.now.set(lane, &point.now);
-        self.so_far.set(lane, &point.so_far);
-        self.trend.set(lane, &point.trend);
-        self.age[lane] = point.age;
-        self.weight[lane] = weight;
-    }
-}
-
-impl Places {
-    fn set(&mut self, lane: usize, place: &Place) {
-        for (lanes, value) in self.shape.iter_mut().zip(place.shape) {
-            lanes[lane] = value;
-        }
-        self.level[lane] = place.level;
-    }
-
-    /// The squared distances in shape and in level.
-    #[inline]
-    fn distances(&self, place: &Place, axes: usize) -> (Lanes, Lanes) {
-        let mut shape = Lanes::default();
-        for (lanes, value) in self.shape.iter().zip(&place.shape).take(axes) {
-            for (sum, stored) in shape.iter_mut().zip(lanes) {
-                *sum += (stored - value) * (stored - value);
-            }
-        }
-        let level = (self.level).map(|stored| (stored - place.level) * (stored - place.level));
-        (shape, level)
-    }
-}
-
-/// d², from its parts in shape and in level.
-#[inline]
-fn distance(shape: f32, level: f32) -> f32 {
-    let per_width = (WIDTH * WIDTH).recip();
-    let level = level * per_width;
-    shape * per_width + level * LEVEL_CAP / (LEVEL_CAP + level)
-}
-
-#[inline]
-fn kernel(squared_distance: f32) -> f32 {
-    // The limit keeps the result clear of subnormal numbers, which are slow.
-    let root = 8.0 / (8.0 + squared_distance.min(1e4));
-    let cube = root * root * root;
-    cube * cube
 }

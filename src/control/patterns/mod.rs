@@ -9,10 +9,12 @@
 
 mod contraction;
 mod course;
+mod cutting;
 mod decoder;
 mod evidence;
 mod features;
 mod held_out;
+mod kernel;
 mod learn;
 mod library;
 mod model;
@@ -34,6 +36,7 @@ const MAX_GRIPS: usize = 15;
 const MAX_CLASSES: usize = MAX_GRIPS + 1;
 const REST: usize = 0;
 const REST_NAME: &str = "rest";
+const OPEN_NAME: &str = "open";
 
 type PerChannel<T = f32> = [T; MAX_CHANNELS];
 type PerClass = [f32; MAX_CLASSES];

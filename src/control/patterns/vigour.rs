@@ -8,8 +8,8 @@ use super::{PerClass, REST};
 
 /// A shorter hold says little about strength.
 const SHORTEST_HOLD_S: f32 = 0.5;
-/// A hold below this share of the weakest grip is light work. Fatigue comes by degrees, so it never falls that far
-/// behind the gain.
+/// A hold below this share of the weakest grip is light work. Fatigue comes by degrees, so it
+/// never falls that far behind the gain.
 const LIGHT_WORK: f32 = 0.7;
 /// The share of one hold's difference that is taken on. Higher follows sooner and wanders more.
 const STEP: f32 = 0.05;

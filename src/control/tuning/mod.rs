@@ -65,7 +65,7 @@ declare::settings! {
     }
     patterns: Patterns {
         /// How sure the controller must be of a grip before it acts
-        confidence: f32 = 0.6, 0.3..=0.99;
+        confidence: f32 = 0.53, 0.5..=0.99;
     }
     triggers: Triggers {
         /// Both sites together, for under 500 ms

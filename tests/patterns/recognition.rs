@@ -1,0 +1,169 @@
+use myod::internals::control::{
+    patterns::Decision,
+    site::SensorModel::{self, LowCost, Myoware, Ottobock, Raw},
+};
+
+use crate::forearm::*;
+
+fn assert_recognises_all(wear: &mut Wear, grips: &[Grip]) {
+    for &grip in grips.iter().chain(grips) {
+        let sensors: Vec<_> = wear.forearm.sensors.iter().map(|one| one.model).collect();
+        assert!(wear.recognises(grip), "{} on {sensors:?}", grip.0);
+    }
+}
+
+fn on_two_to_eight_channels(model: SensorModel, rate_hz: f64) {
+    for channels in 2..=8 {
+        let grips: &[_] = if channels == 2 {
+            &[POWER, OPEN]
+        } else {
+            &GRIPS
+        };
+        let forearm = Forearm::new(&vec![model; channels], rate_hz, channels as u64);
+        assert_recognises_all(&mut forearm.calibrated(grips), grips);
+    }
+}
+
+#[test]
+fn grips_are_recognised_on_two_to_eight_envelope_channels() {
+    on_two_to_eight_channels(LowCost, 100.0);
+}
+
+#[test]
+fn grips_are_recognised_on_two_to_eight_raw_channels() {
+    on_two_to_eight_channels(Raw, 1000.0);
+}
+
+#[test]
+fn one_channel_tells_grips_apart_by_strength() {
+    let grips = [("power", [0.9; 8]), ("open", [0.25; 8])];
+    for (model, rate_hz) in [(LowCost, 100.0), (Raw, 1000.0)] {
+        let mut wear = Forearm::new(&[model], rate_hz, 1).calibrated(&grips);
+        assert_recognises_all(&mut wear, &grips);
+    }
+}
+
+#[test]
+fn sensors_of_different_kinds_work_together() {
+    let forearm = Forearm::new(&[Raw, Ottobock, Myoware, Raw], 1000.0, 1);
+    assert_recognises_all(&mut forearm.calibrated(&GRIPS), &GRIPS);
+}
+
+#[test]
+fn a_fit_works_at_another_rate() {
+    for (model, fit_hz, wear_hz) in [
+        (LowCost, 500.0, 50.0),
+        (Raw, 1000.0, 4000.0),
+        (Raw, 2000.0, 400.0),
+    ] {
+        let fitted = Forearm::new(&[model; 4], fit_hz, 1).calibrated(&GRIPS);
+        let mut wear = Forearm::new(&[model; 4], wear_hz, 2).wearing(fitted.model);
+        assert_recognises_all(&mut wear, &GRIPS);
+    }
+}
+
+#[test]
+fn mains_hum_on_raw_channels_is_no_grip_and_hides_none() {
+    let mut wear = Forearm::new(&[Raw; 4], 1000.0, 1).calibrated(&GRIPS);
+    for step in 1..=20 {
+        wear.forearm.condition.hum = 0.015 * step as f32;
+        assert!(wear.make(REST, 0.25).iter().all(|one| !one.active));
+    }
+    assert_recognises_all(&mut wear, &GRIPS);
+}
+
+#[test]
+fn a_grip_is_named_within_300_ms_and_ends_with_the_contraction() {
+    let mut wear = Forearm::new(&[Raw; 4], 1000.0, 1).calibrated(&GRIPS);
+    for grip in GRIPS {
+        let start = wear.make(grip, 0.3);
+        assert_eq!(wear.named(&start), [grip.0]);
+        wear.make(grip, 1.0);
+        let end = wear.make(REST, 0.3);
+        assert_eq!(end.last(), Some(&Decision::default()));
+        wear.make(REST, 1.0);
+    }
+}
+
+#[test]
+fn a_long_hold_never_lapses() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    wear.make(PINCH, 0.6);
+    let held = wear.make(PINCH, 120.0);
+    assert!(held.iter().all(|one| one.label == Some(1)));
+}
+
+#[test]
+fn rest_decides_nothing() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    let rested = wear.make(REST, 120.0);
+    assert!(rested.iter().all(|one| *one == Decision::default()));
+}
+
+#[test]
+fn a_twitch_names_nothing() {
+    let mut wear = Forearm::new(&[Raw; 4], 1000.0, 1).calibrated(&GRIPS);
+    for grip in GRIPS {
+        let twitch = [wear.make(grip, 0.07), wear.make(REST, 1.0)].concat();
+        assert_eq!(wear.named(&twitch), [""; 0]);
+    }
+}
+
+#[test]
+fn a_pattern_that_was_never_tried_names_nothing() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    let strange = ("strange", [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+    let made = wear.make(strange, 3.0);
+    assert_eq!(wear.named(&made), [""; 0]);
+    assert!(made.last().unwrap().active);
+}
+
+#[test]
+fn a_higher_confidence_holds_back_on_grips_that_are_alike() {
+    let shares = [1, 2, 3, 4, 5, 6].map(|seed| {
+        let mut wear = Forearm::four_envelopes(seed).calibrated(&[POWER, ("key", POWER.1), OPEN]);
+        assert!(wear.share_named(POWER) > 0.7);
+        wear.tuning.patterns.confidence = 0.9;
+        assert!(wear.recognises(OPEN));
+        wear.share_named(POWER)
+    });
+    assert!(shares.iter().sum::<f32>() / 6.0 < 0.35, "{shares:?}");
+}
+
+#[test]
+fn effort_follows_strength_and_the_grip_stays() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    for factor in [0.65, 1.0, 1.4] {
+        let effort = wear.effort_of(scaled(PINCH, factor));
+        assert!((effort / factor - 1.0).abs() < 0.15, "{effort} at {factor}");
+        assert!(wear.recognises(scaled(PINCH, factor)), "at {factor}");
+    }
+}
+
+#[test]
+fn the_wearer_can_go_from_one_grip_to_another_without_rest() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    for (first, second) in [(POWER, OPEN), (PINCH, OPEN), (OPEN, POINT), (POWER, PINCH)] {
+        let both = [wear.make(first, 5.0), wear.make(second, 1.0)].concat();
+        assert_eq!(wear.named(&both), [first.0, second.0]);
+        wear.make(REST, 1.5);
+    }
+}
+
+#[test]
+fn the_burst_of_letting_go_does_not_open_the_hand() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    let steps = [(POWER, 2.0), (OPEN, 0.2), (REST, 1.5)];
+    let made = steps.map(|(grip, seconds)| wear.make(grip, seconds));
+    assert_eq!(wear.named(&made.concat()), ["power"]);
+}
+
+#[test]
+fn what_the_calibration_showed_at_rest_is_rest() {
+    let lifting = ("rest", [0.5, 0.0, 0.0, 0.5, 0.0, 0.0, 0.0, 0.0]);
+    let mut forearm = Forearm::four_envelopes(1);
+    let recording = forearm.record(&[POWER, PINCH, lifting, OPEN], 3);
+    let mut wear = forearm.wearing(recording.fit(None).unwrap().0);
+    assert!(wear.hold(lifting).iter().all(|one| !one.active));
+    assert!(wear.recognises(PINCH));
+}
