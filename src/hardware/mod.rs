@@ -6,6 +6,7 @@ mod ads1x15;
 mod board;
 mod clock;
 mod cutoff;
+mod drive;
 mod letting_go;
 mod link;
 mod linux;

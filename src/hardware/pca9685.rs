@@ -13,7 +13,7 @@ use super::{
     OpenError, Ports,
     link::{Bus, ChipError, Link},
 };
-use crate::settings::config::Config;
+use crate::settings::config::{Config, timing::PCA9685_CHECK_EVERY};
 
 pub const COUNTS_PER_FRAME: u16 = 4096;
 const FRAME_RATE_HZ: f64 = 50.0;
@@ -30,8 +30,6 @@ const SLEEP: u8 = 0x10;
 const FULL: u8 = 0x10;
 
 const WAKE_UP: Duration = Duration::from_micros(500);
-/// The servos are limp from a reset until it is noticed. Each check is one short transfer.
-const CHECK_EVERY: Duration = Duration::from_millis(50);
 /// The real oscillator may be slower than the config says.
 const FRAME_MARGIN: f64 = 1.2;
 
@@ -73,6 +71,8 @@ enum State {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Standing {
     Ready,
+    /// Ready, which a transfer has just shown.
+    Checked,
     /// Ready, but every output must be written again.
     Recovered,
     Busy,
@@ -212,8 +212,11 @@ impl Pca9685 {
     }
 
     fn try_tending(&mut self, now: Duration) -> Result<Standing, ChipError> {
-        if self.state == State::Ready && (now < self.check_at || self.passes_check(now)?) {
+        if self.state == State::Ready && now < self.check_at {
             return Ok(Standing::Ready);
+        }
+        if self.state == State::Ready && self.passes_check(now)? {
+            return Ok(Standing::Checked);
         }
         match self.state {
             State::Draining { until } if now < until => return Ok(Standing::Busy),
@@ -237,7 +240,7 @@ impl Pca9685 {
     }
 
     fn passes_check(&mut self, now: Duration) -> Result<bool, ChipError> {
-        self.check_at = now + CHECK_EVERY;
+        self.check_at = now + PCA9685_CHECK_EVERY;
         self.checks_mode = !self.checks_mode;
         Ok(if self.checks_mode {
             self.read(MODE1)? & !RESTART == AUTO_INCREMENT

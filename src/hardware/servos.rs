@@ -1,117 +1,25 @@
-//! From the controller's pulse widths to what the servos really get.
-//!
-//! The controller keeps to the end stops and the speed limit. Rounding to counts, an outage or a
-//! stalled thread could still break either, so both are kept again here.
+//! The servos together: what they get when a daemon starts, runs, loses the chip and stops.
 
 use std::{sync::Arc, time::Duration};
 
 use super::{
     OpenError, Ports,
     cutoff::Cutoff,
+    drive::Drive,
     link::{Bus, ChipError},
     pca9685::{COUNTS_PER_FRAME, Pca9685, Standing},
 };
 use crate::{
     control::{
         MAX_SERVOS, Output, Pulses,
-        hand::{Hand, PULSE_LIMITS_US, Servo},
+        hand::{Hand, PULSE_LIMITS_US},
     },
-    settings::config::Config,
+    settings::config::{Config, timing::SERVO_AUDIT_EVERY},
 };
 
-/// Cutting off can clip a pulse and leaves the hand limp, so a brief outage is waited out.
-const CUT_OFF_AFTER: Duration = Duration::from_millis(100);
-/// With the chip out of reach, being asked to open by this share of the travel cuts off.
-const LETTING_GO: f32 = 0.2;
-/// I2C has no checksum, and a servo that holds still is not written again. So this often one
-/// output is read back.
-const AUDIT_EVERY: Duration = Duration::from_millis(40);
-/// Rounding in the controller may put a pulse this far beyond an end stop.
-const ROUNDING_US: f32 = 0.01;
-
-struct Drive {
-    output: u8,
-    /// When its pulse starts in the frame. They differ, to spread the current.
-    on_count: u16,
-    open_us: f32,
-    closed_us: f32,
-    top_speed_us_per_s: f32,
-    /// Where it has been led to, once that is known. Kept while there are no pulses.
-    position_us: Option<f32>,
-    /// How long it has had no pulses.
-    idle_s: f32,
-    /// Widths in counts.
-    wanted: Option<u16>,
-    written: Option<u16>,
-    /// Whether the chip may hold something other than `written`.
-    stale: bool,
-}
-
-impl Drive {
-    fn limit_to(&mut self, servo: &Servo) {
-        (self.open_us, self.closed_us) = (servo.open_us, servo.closed_us);
-        self.top_speed_us_per_s = (servo.closed_us - servo.open_us).abs() / servo.travel_s;
-    }
-
-    fn end_stops_us(&self) -> (f32, f32) {
-        (
-            self.open_us.min(self.closed_us),
-            self.open_us.max(self.closed_us),
-        )
-    }
-
-    fn is_within_stops(&self, pulse_us: f32, slack_us: f32) -> bool {
-        let (least_us, most_us) = self.end_stops_us();
-        (least_us - slack_us..=most_us + slack_us).contains(&pulse_us)
-    }
-
-    fn follow(&mut self, target_us: Option<f32>, dt_s: f32, count_us: f32) {
-        let Some(target_us) = target_us else {
-            self.wanted = None;
-            self.idle_s += dt_s;
-            return;
-        };
-        if target_us.is_finite() {
-            let reach_us = self.top_speed_us_per_s * (dt_s + std::mem::take(&mut self.idle_s));
-            let from_us = self.position_us.unwrap_or(target_us);
-            let position_us = target_us.max(from_us - reach_us).min(from_us + reach_us);
-            self.position_us = Some(position_us);
-            self.wanted = Some(self.counts(position_us, count_us));
-        }
-    }
-
-    /// Rounds inwards at the end stops. Only a jog is outside them to begin with.
-    fn counts(&self, pulse_us: f32, count_us: f32) -> u16 {
-        let (least_us, most_us) = if self.is_within_stops(pulse_us, ROUNDING_US) {
-            self.end_stops_us()
-        } else {
-            PULSE_LIMITS_US.into_inner()
-        };
-        let nearest = (pulse_us / count_us).round();
-        nearest
-            .min((most_us / count_us).floor())
-            .max((least_us / count_us).ceil()) as u16
-    }
-
-    /// The pose that a width found on the chip stands for. Under a wrong prescale that is what
-    /// the servo really gets; but where that is no pose, the counts are ours and were right before.
-    fn pose_us(&self, counts: u16, found_count_us: f32, our_count_us: f32) -> Option<f32> {
-        let [real_us, meant_us] = [found_count_us, our_count_us].map(|us| us * f32::from(counts));
-        let plausible = [real_us, meant_us]
-            .into_iter()
-            .find(|&us| self.is_within_stops(us, our_count_us));
-        plausible.or(PULSE_LIMITS_US.contains(&real_us).then_some(real_us))
-    }
-
-    fn is_asked_to_let_go(&self, target_us: Option<f32>) -> bool {
-        let opening =
-            |(target_us, at_us): (f32, f32)| (at_us - target_us) / (self.closed_us - self.open_us);
-        self.written.is_some()
-            && target_us
-                .zip(self.position_us)
-                .is_none_or(|both| opening(both) > LETTING_GO)
-    }
-}
+/// Cutting off leaves the hand limp, so an outage is waited out for this long. Longer drops fewer
+/// cups, and keeps a wearer who wants to let go waiting.
+const CUT_OFF_AFTER: Duration = Duration::from_millis(500);
 
 pub struct Servos {
     chip: Pca9685,
@@ -119,7 +27,7 @@ pub struct Servos {
     bus: Arc<Bus>,
     drives: Vec<Drive>,
     count_us: f32,
-    writes_per_cycle: usize,
+    transfers_per_cycle: usize,
     /// The servo whose turn it is to be written first.
     turn: usize,
     /// The servo to be read back next, and when.
@@ -136,31 +44,23 @@ impl Servos {
         // Even the last servo's longest pulse ends within its frame.
         let spacing = (COUNTS_PER_FRAME - 1 - (PULSE_LIMITS_US.end() / count_us) as u16)
             / (MAX_SERVOS as u16 - 1);
-        let drives = (0..).zip(&config.servo).map(|(place, servo)| Drive {
-            output: servo.output,
-            on_count: place * spacing,
-            open_us: 0.0,
-            closed_us: 0.0,
-            top_speed_us_per_s: 0.0,
-            position_us: None,
-            idle_s: 0.0,
-            wanted: None,
-            written: None,
-            stale: false,
-        });
+        let hand = config.hand();
+        let drives = (0..).zip(&config.servo).zip(&hand.servos);
+        let drives =
+            drives.map(|((place, wired), servo)| Drive::new(wired.output, place * spacing, servo));
         let mut servos = Self {
             chip,
             cutoff: Cutoff::open(config, ports)?,
             bus: bus.clone(),
             drives: drives.collect(),
             count_us,
-            writes_per_cycle: config.servo_writes_per_cycle(),
+            transfers_per_cycle: config.servo_transfers_per_cycle(),
             turn: 0,
-            audit: (0, bus.clock.now() + AUDIT_EVERY),
+            audit: (0, bus.clock.now() + SERVO_AUDIT_EVERY),
             quiet_at: None,
             lost_at: None,
         };
-        servos.limit_to(&config.hand());
+
         servos
             .take_over()
             .map_err(|error| Pca9685::explain(error, config))?;
@@ -221,9 +121,14 @@ impl Servos {
             self.drives.iter_mut().for_each(|drive| drive.stale = true);
         }
         let reached = match standing {
-            Standing::Ready | Standing::Recovered => self.lead(output, now, dt_s).is_ok(),
-            Standing::Busy => true,
             Standing::Lost => false,
+            Standing::Busy => true,
+            // `output` answers a frame in which the chip was out of reach, so it is out of date.
+            _ if self.is_lost() => self.write(MAX_SERVOS).is_ok(),
+            _ => {
+                self.lead(output, now, dt_s);
+                self.transfer(now, standing != Standing::Ready).is_ok()
+            }
         };
         if reached {
             self.lost_at = None;
@@ -233,7 +138,7 @@ impl Servos {
     }
 
     /// The pins change only between pulses, so that none is clipped.
-    fn lead(&mut self, output: &Output, now: Duration, dt_s: f32) -> Result<(), ChipError> {
+    fn lead(&mut self, output: &Output, now: Duration, dt_s: f32) {
         let quiet = self.quiet_at.is_some_and(|quiet_at| now >= quiet_at);
         if quiet && self.cutoff.is_cutting() == output.servos_enabled {
             self.cutoff.set(!output.servos_enabled);
@@ -242,18 +147,18 @@ impl Servos {
         for (drive, target_us) in self.drives.iter_mut().zip(output.pulses_us) {
             drive.follow(target_us.filter(|_| live), dt_s, self.count_us);
         }
-        self.audit(now)?;
-        self.write(self.writes_per_cycle)
     }
 
-    fn audit(&mut self, now: Duration) -> Result<(), ChipError> {
+    /// A cycle reads back one thing at most, and that takes the place of a write.
+    fn transfer(&mut self, now: Duration, has_read_back: bool) -> Result<(), ChipError> {
         let (place, due) = self.audit;
-        if now >= due {
-            self.audit = ((place + 1) % self.drives.len(), now + AUDIT_EVERY);
+        let audits = !has_read_back && now >= due;
+        if audits {
+            self.audit = ((place + 1) % self.drives.len(), now + SERVO_AUDIT_EVERY);
             let drive = &mut self.drives[place];
             drive.stale |= !self.chip.holds(drive.output, drive.written)?;
         }
-        Ok(())
+        self.write(self.transfers_per_cycle - usize::from(has_read_back || audits))
     }
 
     fn write(&mut self, most: usize) -> Result<(), ChipError> {
@@ -285,23 +190,13 @@ impl Servos {
         Ok(())
     }
 
-    /// The chip keeps its last pulses, which keeps hold of a cup. Cutting off is the one way left
-    /// to let go.
+    /// The chip keeps its last pulses, so only the pins can stop the servos.
     fn bear_outage(&mut self, output: &Output, now: Duration, dt_s: f32) {
         let lost_at = *self.lost_at.get_or_insert(now);
-        let mut letting_go = !output.servos_enabled;
-        for (drive, target_us) in self.drives.iter_mut().zip(output.pulses_us) {
-            if let Some(counts) = drive.written {
-                drive.position_us = Some(f32::from(counts) * self.count_us);
-            }
-            if drive.written.is_none() || self.cutoff.is_cutting() {
-                drive.idle_s += dt_s;
-            } else {
-                drive.idle_s = 0.0;
-            }
-            letting_go |= drive.is_asked_to_let_go(target_us);
+        for drive in &mut self.drives {
+            drive.stay(self.cutoff.is_cutting(), dt_s, self.count_us);
         }
-        if letting_go && now >= lost_at + CUT_OFF_AFTER {
+        if !output.servos_enabled && now >= lost_at + CUT_OFF_AFTER {
             self.cutoff.set(true);
         }
     }

@@ -1,5 +1,7 @@
 //! How long a cycle keeps the buses and converters busy, and so which rates are feasible.
 
+use std::time::Duration;
+
 use super::{Chip, Config};
 
 /// An ADS1x15's oscillator may run this much slower than its data sheet's rate.
@@ -10,11 +12,17 @@ const POWER_UP_S: f64 = 25e-6;
 pub const SPI_OVERHEAD_S: f64 = 15e-6;
 /// Each moving servo is written at least this often: twice a PWM frame.
 const SERVO_UPDATE_S: f64 = 0.01;
+/// The servos are limp from a reset until it is noticed. Each check takes the bus from a write.
+pub const PCA9685_CHECK_EVERY: Duration = Duration::from_millis(50);
+/// I2C has no checksum, and a servo that holds still is not written again. So this often one
+/// output is read back.
+pub const SERVO_AUDIT_EVERY: Duration = Duration::from_millis(40);
 
 /// Bus clocks: nine to a byte, the address included, and one to each start or stop.
 const REGISTER_WRITE_CLOCKS: f64 = 38.0;
 pub const REGISTER_READ_CLOCKS: f64 = 48.0;
 const SERVO_WRITE_CLOCKS: f64 = 56.0;
+const SERVO_READ_CLOCKS: f64 = 66.0;
 
 impl Chip {
     /// The longest that a conversion takes at the fastest data rate. An MCP3x08 converts during
@@ -28,31 +36,34 @@ impl Chip {
     }
 }
 
-fn least_servo_writes(servos: usize, rate_hz: f64) -> usize {
-    let due = servos as f64 / (rate_hz * SERVO_UPDATE_S);
-    (due.ceil() as usize).min(servos)
+/// The writes, and the read-backs that fall among them.
+fn least_servo_transfers(servos: usize, rate_hz: f64) -> usize {
+    let read_backs_hz =
+        1.0 / PCA9685_CHECK_EVERY.as_secs_f64() + 1.0 / SERVO_AUDIT_EVERY.as_secs_f64();
+    let due = (servos as f64 / SERVO_UPDATE_S + read_backs_hz) / rate_hz;
+    (due.ceil() as usize).min(servos + 1)
 }
 
 impl Config {
     /// The highest rate at which every channel gets a new sample in every cycle.
     pub fn feasible_rate_hz(&self) -> f64 {
         let (sensing_s, slowest_s) = self.sensing_s();
-        let write_s = SERVO_WRITE_CLOCKS / f64::from(self.i2c.speed_hz);
         let fits = |&rate_hz: &f64| {
-            let writes = least_servo_writes(self.servo.len(), rate_hz);
-            (sensing_s + writes as f64 * write_s).max(slowest_s) <= 1.0 / rate_hz
+            let writes = least_servo_transfers(self.servo.len(), rate_hz) - 1;
+            let clocks = SERVO_READ_CLOCKS + writes as f64 * SERVO_WRITE_CLOCKS;
+            (sensing_s + clocks / f64::from(self.i2c.speed_hz)).max(slowest_s) <= 1.0 / rate_hz
         };
         let mut rates = (1..=10_000).rev().map(f64::from);
         rates.find(fits).unwrap_or(0.0)
     }
 
-    /// All the servos where half of a cycle's spare time allows it. Otherwise they take turns, so
-    /// that writing them never costs a sample.
-    pub fn servo_writes_per_cycle(&self) -> usize {
+    /// All the servos and a read-back, where half of a cycle's spare time allows it. Otherwise they
+    /// take turns, so that they never cost a sample.
+    pub fn servo_transfers_per_cycle(&self) -> usize {
         let spare_s = 1.0 / self.rate_hz - self.sensing_s().0;
         let room = 0.5 * spare_s * f64::from(self.i2c.speed_hz) / SERVO_WRITE_CLOCKS;
         let servos = self.servo.len();
-        (room as usize).clamp(least_servo_writes(servos, self.rate_hz), servos)
+        (room as usize).clamp(least_servo_transfers(servos, self.rate_hz), servos + 1)
     }
 
     /// The time to read every channel once, and the least time between new samples.
@@ -72,8 +83,9 @@ impl Config {
                 (true, _, 0) => {}
                 // It converts between cycles, and is started and read in different ones.
                 (true, 0, _) => bus_s += 2.0 * read_s,
+                // The result, and the settings whenever that is 0.
                 (true, 1, 1) => {
-                    bus_s += read_s;
+                    bus_s += 2.0 * read_s;
                     slowest_s = slowest_s.max(adc.chip.conversion_s());
                 }
                 (true, ..) => {

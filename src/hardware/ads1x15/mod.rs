@@ -5,13 +5,13 @@
 //! straight to the registers: the crate's one-shot read has no time-out, and takes the 0 that a
 //! freshly reset chip gives for a sample.
 
+mod stream;
+
 use std::{sync::Arc, time::Duration};
 
-use ads1x1x::{
-    Ads1x1x, DataRate12Bit, DataRate16Bit, FullScaleRange, ModeChangeError, TargetAddr, channel,
-    ic, mode,
-};
 use embedded_hal::i2c::{ErrorKind, I2c};
+
+pub use stream::Stream;
 
 use super::{
     OpenError, Ports,
@@ -31,8 +31,9 @@ const DATA_RATE_SHIFT: u16 = 5;
 const LONGEST_CONVERSION: Duration = Duration::from_millis(150);
 /// How many more quarters of a conversion time a late conversion is given.
 const PATIENCE: u32 = 8;
-/// A reset shows at once as a sample of 0. This catches any other loss of the settings.
-const CHECK_EVERY: Duration = Duration::from_millis(250);
+/// A reset chip gives 0, so a drop to 0 from above this code is checked, at the cost of a transfer.
+/// After a lower code the 0 is as good as true.
+const QUIET_CODE: i16 = 64;
 
 pub struct Ads1x15 {
     link: Link,
@@ -44,6 +45,8 @@ pub struct Ads1x15 {
     conversion: Duration,
     /// Whether no conversion can be under way. The chip ignores a start during one.
     idle: bool,
+    /// Each input's latest.
+    codes: [i16; 4],
 }
 
 impl Ads1x15 {
@@ -67,6 +70,7 @@ impl Ads1x15 {
             volts_per_code: full_scale_v / 32768.0,
             conversion: Duration::from_secs_f64(adc.chip.conversion_s()),
             idle: false,
+            codes: [i16::MAX; 4],
         };
         let explain = |error: ChipError| error.at_open(adc, config);
         chip.come_to_rest(LONGEST_CONVERSION).map_err(explain)?;
@@ -130,8 +134,12 @@ impl Ads1x15 {
         }
         // Near 0 V the codes go slightly negative.
         let code = self.read(RESULT)?.cast_signed();
-        let trusted = code != 0 || self.read(CONFIG)? == expected;
-        Ok(trusted.then_some(f32::from(code) * self.volts_per_code))
+        let dropped = code == 0 && self.codes[usize::from(pin)] > QUIET_CODE;
+        if dropped && self.read(CONFIG)? != expected {
+            return Ok(None);
+        }
+        self.codes[usize::from(pin)] = code;
+        Ok(Some(f32::from(code) * self.volts_per_code))
     }
 
     /// Leaves continuous mode, and waits out whatever conversion is under way.
@@ -173,140 +181,5 @@ impl Ads1x15 {
         self.link
             .write_read(self.address, &[register], &mut bytes)?;
         Ok(u16::from_be_bytes(bytes))
-    }
-}
-
-enum Driver {
-    Ads1115(Ads1x1x<Link, ic::Ads1115, ic::Resolution16Bit, mode::Continuous>),
-    Ads1015(Ads1x1x<Link, ic::Ads1015, ic::Resolution12Bit, mode::Continuous>),
-}
-
-impl From<ads1x1x::Error<ErrorKind>> for ChipError {
-    fn from(error: ads1x1x::Error<ErrorKind>) -> Self {
-        match error {
-            ads1x1x::Error::I2C(error) => error.into(),
-            ads1x1x::Error::InvalidInputData => Self::Misbehaves,
-        }
-    }
-}
-
-impl Driver {
-    fn start(adc: &Adc, link: Link) -> Result<Self, ChipError> {
-        use TargetAddr::*;
-        let address = [Gnd, Vdd, Sda, Scl][usize::from(adc.address() & 3)];
-        let range = if adc.supply_v > 4.096 {
-            FullScaleRange::Within6_144V
-        } else {
-            FullScaleRange::Within4_096V
-        };
-        // The crate's types differ by chip and share no trait.
-        macro_rules! start {
-            ($new:ident, $rate:expr) => {{
-                let mut driver = Ads1x1x::$new(link, address);
-                // The rate goes first, because each of these writes starts a conversion.
-                driver.set_data_rate($rate)?;
-                driver.set_full_scale_range(range)?;
-                driver
-                    .into_continuous()
-                    .map_err(|ModeChangeError::I2C(error, _)| error)?
-            }};
-        }
-        Ok(match adc.chip {
-            Chip::Ads1115 => Self::Ads1115(start!(new_ads1115, DataRate16Bit::Sps860)),
-            _ => Self::Ads1015(start!(new_ads1015, DataRate12Bit::Sps3300)),
-        })
-    }
-
-    /// Writes the whole config word, so it also undoes a reset.
-    fn select(&mut self, pin: u8) -> Result<(), ChipError> {
-        macro_rules! select {
-            ($driver:ident) => {
-                match pin {
-                    0 => $driver.select_channel(channel::SingleA0),
-                    1 => $driver.select_channel(channel::SingleA1),
-                    2 => $driver.select_channel(channel::SingleA2),
-                    _ => $driver.select_channel(channel::SingleA3),
-                }
-            };
-        }
-        Ok(match self {
-            Self::Ads1115(driver) => select!(driver),
-            Self::Ads1015(driver) => select!(driver),
-        }?)
-    }
-
-    /// On the ADS1115's scale.
-    fn code(&mut self) -> Result<i16, ChipError> {
-        Ok(match self {
-            Self::Ads1115(driver) => driver.read()?,
-            Self::Ads1015(driver) => driver.read()? * 16,
-        })
-    }
-}
-
-/// A chip that converts one input continuously, so that a sample needs no waiting.
-pub struct Stream {
-    driver: Driver,
-    /// The crate cannot read the config word back.
-    registers: Ads1x15,
-    pin: u8,
-    check_at: Duration,
-}
-
-impl Stream {
-    pub fn open(
-        adc: &Adc,
-        pin: u8,
-        config: &Config,
-        ports: &dyn Ports,
-        bus: &Arc<Bus>,
-    ) -> Result<Self, OpenError> {
-        let registers = Ads1x15::open(adc, config, ports, bus)?;
-        let link = bus.link(config, ports, adc.address())?;
-        let started = Driver::start(adc, link).and_then(|driver| {
-            let mut stream = Self {
-                driver,
-                registers,
-                pin,
-                check_at: Duration::ZERO,
-            };
-            stream.set_up().map(|()| stream)
-        });
-        started.map_err(|error| error.at_open(adc, config))
-    }
-
-    pub fn volts(&mut self, now: Duration) -> Result<f32, ChipError> {
-        // Whatever fails below, the next sample is checked.
-        let check_at = std::mem::take(&mut self.check_at);
-        let mut code = self.driver.code()?;
-        let doubtful = code == 0 || now >= check_at;
-        if doubtful && !self.has_settings()? {
-            self.registers.bus.count_reset();
-            self.set_up()?;
-            code = self.driver.code()?;
-        }
-        self.check_at = if doubtful {
-            now + CHECK_EVERY
-        } else {
-            check_at
-        };
-        Ok(f32::from(code) * self.registers.volts_per_code)
-    }
-
-    fn set_up(&mut self) -> Result<(), ChipError> {
-        self.driver.select(self.pin)?;
-        // The conversion under way ends on the old input, and only the next is ours.
-        self.registers
-            .bus
-            .clock
-            .pause(self.registers.conversion * 2);
-        self.has_settings()?
-            .then_some(())
-            .ok_or(ChipError::Misbehaves)
-    }
-
-    fn has_settings(&mut self) -> Result<bool, ChipError> {
-        let expected = self.registers.word(self.pin) & !SINGLE_SHOT;
-        Ok(self.registers.read_config()? & !START_OR_IDLE == expected)
     }
 }
