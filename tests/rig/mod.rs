@@ -18,6 +18,7 @@
 pub mod builds;
 pub mod chips;
 pub mod envelope;
+pub mod heap;
 pub mod pulses;
 
 use std::{sync::MutexGuard, time::Duration};

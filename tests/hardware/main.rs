@@ -1,0 +1,19 @@
+//! The config, the drivers and the simulator.
+
+#[path = "../rig/mod.rs"]
+mod rig;
+
+mod allocation;
+mod bench;
+mod bus_faults;
+mod config;
+mod config_files;
+mod data_sheets;
+mod device_files;
+mod emulated_chips;
+mod examples;
+mod probe;
+mod sampling;
+mod scenarios;
+mod servos;
+mod sources;

@@ -1,0 +1,116 @@
+//! Recordings played into the emulated ADCs, and the builds that are made up for them.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use myod::internals::{
+    control::{Channel, site::SensorModel},
+    settings::config::{Config, Samples},
+    sim::{Playback, Source},
+};
+
+use crate::bench::{Bench, assert_near};
+
+fn channels(model: SensorModel, count: usize) -> Vec<Channel> {
+    let channel = |place| Channel {
+        name: format!("ch{place}"),
+        finger: None,
+        sensor: model.into(),
+        calibration: None,
+    };
+    (0..count).map(channel).collect()
+}
+
+#[test]
+fn any_channels_get_a_build_that_keeps_its_rate() {
+    for model in [SensorModel::Raw, SensorModel::LowCost, SensorModel::Myoware] {
+        for (count, rate_hz) in
+            (1..=8).zip([10_000.0, 20.0, 1000.0, 200.0, 4000.0, 500.0, 1000.0, 2000.0])
+        {
+            let recording = Samples {
+                rate_hz,
+                volts: vec![vec![0.2, 2.0]; count],
+            };
+            let config =
+                Config::simulating(&channels(model, count), Some(&recording)).with_five_servos();
+            let mut bench = Bench::new(config, |_, channel| 0.3 * channel as f32 + 0.2);
+            bench.ask(1500.0);
+            let frames = bench.run(0.5);
+            assert!(
+                frames.len() as f64 > 0.95 * 0.5 * bench.config.rate_hz(),
+                "{count} of {model:?}"
+            );
+            assert_near(frames[1].volts[count - 1], 0.3 * count as f32 - 0.1, 0.002);
+        }
+    }
+}
+
+#[test]
+fn recording_of_any_size_and_sign_comes_through_the_adc() {
+    for (centre_v, swing_v) in [
+        (1.5, 1.0),
+        (0.0, 0.001),
+        (0.0, 120.0),
+        (512.0, 300.0),
+        (-2.0, 0.5),
+    ] {
+        let volts = (0..1000).map(|place| centre_v + if place < 500 { -swing_v } else { swing_v });
+        let recording = Samples {
+            rate_hz: 1000.0,
+            volts: vec![volts.collect()],
+        };
+        let config = Config::simulating(&channels(SensorModel::Raw, 1), Some(&recording));
+        let frames = Bench::new(config, Playback::new(recording)).run(0.9);
+        assert_near(frames[100].volts[0], centre_v - swing_v, swing_v / 500.0);
+        assert_near(frames[800].volts[0], centre_v + swing_v, swing_v / 500.0);
+    }
+}
+
+#[test]
+fn recording_that_ends_mid_grasp_goes_on_as_rest() {
+    let volts = (0..400).map(|place| match place {
+        300 => f32::NAN,
+        100..250 => 0.2 + 0.001 * (place % 7) as f32,
+        _ => 1.5,
+    });
+    let mut playback = Playback::new(Samples {
+        rate_hz: 100.0,
+        volts: vec![volts.collect()],
+    });
+    let ended = playback.ended();
+    assert_eq!(
+        [50.0, 53.0].map(|time_s| playback.volts(time_s, 0)),
+        [1.5, 1.5]
+    );
+    assert!(!ended.load(Relaxed));
+    let after: Vec<_> = (0..500)
+        .map(|place| playback.volts(54.0 + f64::from(place) / 100.0, 0))
+        .collect();
+    assert!(ended.load(Relaxed) && after.iter().all(|&volts| volts < 0.21) && after[0] != after[1]);
+}
+
+#[test]
+fn virtual_servo_moves_at_an_mg995s_speed_and_heats_against_an_object() {
+    let mut bench = Bench::gripping("");
+    assert_near(bench.simulator.remote().closure(), 0.7, 0.01);
+    let mut config = bench.config.clone();
+    config
+        .servo
+        .iter_mut()
+        .for_each(|servo| servo.travel_s = 0.1);
+    bench.board.limit_to(&config.hand());
+    bench.ask(1000.0);
+    bench.run(0.12);
+    assert_near(bench.simulator.remote().closure(), 0.32, 0.06);
+
+    bench.world().hand.object_at = Some(0.6);
+    bench.ask(2000.0);
+    bench.run(120.0);
+    assert_near(bench.simulator.remote().closure(), 0.6, 0.001);
+    assert!(
+        bench
+            .world()
+            .hand
+            .temperature_c(myod::internals::control::Probe::Servo)
+            > 50.0
+    );
+}
