@@ -13,6 +13,7 @@ fn rhythm(cue: Cue) -> (&'static str, usize) {
         Cue::Fault => ("#.", 8),
         Cue::BatteryLow => ("######..##", 1),
         Cue::Hot => ("######..", 3),
+        Cue::LettingGo => ("##########", 2),
         Cue::CalibrationStale => ("#.#..######", 1),
         Cue::Grip(place) => ("##...", usize::from(place) + 1),
         Cue::Locked => ("###..###", 1),
@@ -28,7 +29,7 @@ fn rhythm(cue: Cue) -> (&'static str, usize) {
 fn reminder_s(alarm: Cue) -> f32 {
     match alarm {
         Cue::Fault | Cue::Hot => 10.0,
-        Cue::BatteryLow => 60.0,
+        Cue::BatteryLow | Cue::LettingGo => 60.0,
         _ => 600.0,
     }
 }
@@ -53,7 +54,8 @@ impl Cues {
         }
         if let Some(alarm) = alarm {
             self.reminder_in_s -= dt_s;
-            if self.reminder_in_s <= 0.0 && self.playing.is_none() {
+            let may_start = self.playing.is_none() || alarm == Cue::LettingGo;
+            if self.reminder_in_s <= 0.0 && may_start {
                 self.reminder_in_s = reminder_s(alarm);
                 self.play(alarm);
             }

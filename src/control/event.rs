@@ -64,6 +64,8 @@ pub enum Cue {
     Fault,
     BatteryLow,
     Hot,
+    /// The hand is about to open by itself, or has.
+    LettingGo,
     CalibrationStale,
     /// One short beat for the first grip, two for the second, and so on.
     Grip(u8),

@@ -128,8 +128,7 @@ impl Controller {
     /// The cue for the gravest trouble in force.
     pub(super) fn alarm(&self) -> Option<Cue> {
         let grave_faults = self.snapshot.faults.iter().map(|fault| match fault {
-            Fault::Overheated(_) => (6, Cue::Hot),
-            Fault::BatteryEmpty => (5, Cue::BatteryLow),
+            Fault::Overheated(_) | Fault::BatteryEmpty => (5, Cue::LettingGo),
             _ => (4, Cue::Fault),
         });
         let warnings = self
