@@ -10,6 +10,9 @@ use crate::control::{
     watch::{Arming, Interference, Trust},
 };
 
+/// A smaller change of effort can wait for the next decision.
+const NOTABLE_EFFORT: f32 = 0.02;
+
 /// A channel that the mode listens to.
 struct Watched {
     channel: u8,
@@ -82,9 +85,10 @@ impl Listening {
         };
         let mut news = false;
         for (place, (site, reading)) in self.sites.iter_mut().zip(&mut *readings).enumerate() {
-            let before = verdict(reading);
+            let before = *reading;
             *reading = site.step(volts[place], dt_s, learn);
-            news |= verdict(reading) != before;
+            news |= verdict(reading) != verdict(&before)
+                || (reading.effort - before.effort).abs() > NOTABLE_EFFORT;
             if let Some(recalibration) = site.take_recalibration() {
                 events.report(Event::Recalibrated {
                     channel: place as u8,

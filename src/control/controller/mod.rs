@@ -206,7 +206,7 @@ impl Controller {
             } else {
                 GRASP_BETWEEN.0
             };
-        if self.grasping && !was_grasping && !self.motion.is_practising() {
+        if self.grasping && !was_grasping && !self.motion.is_practising() && !self.stopped {
             self.events.report(Event::Grasp);
         }
 

@@ -87,6 +87,10 @@ impl Actuators {
         std::array::from_fn(|place| self.all.get(place)?.jog_us)
     }
 
+    pub fn is_jogging(&self) -> bool {
+        self.all.iter().any(|actuator| actuator.jog_us.is_some())
+    }
+
     pub fn are_open(&self) -> bool {
         self.bends == [0.0; MAX_SERVOS]
     }
@@ -136,7 +140,7 @@ impl Actuators {
         if self.settled_at.as_ref() != Some(targets) {
             self.follow(targets, slowest_s.unwrap_or(0.0), dt_s);
         }
-        let idle = self.are_open() && self.all.iter().all(|actuator| actuator.jog_us.is_none());
+        let idle = self.are_open() && !self.is_jogging();
         self.open_s = if idle { self.open_s + dt_s } else { 0.0 };
         if self.open_s > rest_after_s && self.pulses_us.iter().any(Option::is_some) {
             self.awake = false;

@@ -73,6 +73,8 @@ pub struct Motion {
     deepest: f32,
     /// A pose that was found rather than made is kept exactly, until there is a reason to move.
     pinned: bool,
+    /// From a jog until the servos are back where the closures put them.
+    jogged: bool,
     top_speed_per_s: f32,
 }
 
@@ -92,6 +94,7 @@ impl Motion {
             selected_grip: 0,
             deepest: 0.0,
             pinned: false,
+            jogged: false,
             top_speed_per_s: travels_s.fold(f32::MAX, f32::min).recip(),
         }
     }
@@ -153,7 +156,11 @@ impl Motion {
 
     /// Of the lane that is closed furthest, after every limit.
     pub fn closure(&self) -> f32 {
-        furthest(&self.closures) * (1.0 - self.strain.ease())
+        let closure = furthest(&self.closures) * (1.0 - self.strain.ease());
+        match self.jogged {
+            true => (self.bends().iter()).fold(closure, |most, bend| bend.clamp(most, 1.0)),
+            false => closure,
+        }
     }
 
     pub fn is_open(&self) -> bool {
@@ -273,6 +280,7 @@ impl Motion {
         };
         let slowest_s = (self.opening == Some(Opening::Slowly)).then_some(SLOW_OPENING_S);
         (self.actuators).step(&targets, slowest_s, rest_after_s, dt_s);
+        self.jogged = self.actuators.is_jogging() || (self.jogged && self.actuators.lag() > 0.0);
     }
 
     fn let_go(&mut self, how: Opening, dt_s: f32) {
