@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde::{Serialize, de::DeserializeOwned};
-use zbus::{Connection, DynamicType, Type};
+use zbus::{Connection, DynamicType, Type, fdo};
 
 use super::{
     Bus, CalibrationOutcome, History, NAME, PATH, RecordingPart, SettingReport, Status, Telemetry,
@@ -211,26 +211,34 @@ impl Client {
     }
 
     fn explain(&self, error: zbus::Error) -> ClientError {
-        let zbus::Error::MethodError(name, message, _) = &error else {
-            return if self.connection.is_closed() {
-                ClientError::NoBus {
-                    bus: self.bus.clone(),
-                    cause: error.to_string(),
+        match &error {
+            zbus::Error::MethodError(name, message, _) => {
+                if let Some((NAME, name)) = name.rsplit_once(".Error.") {
+                    return ClientError::Refused {
+                        name: name.into(),
+                        message: message.clone().unwrap_or_default(),
+                    };
                 }
-            } else {
-                ClientError::NoAnswer(error.to_string())
-            };
-        };
-        match name.rsplit_once(".Error.") {
-            Some((NAME, name)) => ClientError::Refused {
-                name: name.into(),
-                message: message.clone().unwrap_or_default(),
-            },
-            Some((_, "AccessDenied")) => ClientError::Denied,
-            Some((_, "ServiceUnknown" | "NameHasNoOwner" | "NoReply")) => {
-                ClientError::NoDaemon(self.bus.clone())
             }
-            _ => ClientError::NoAnswer(error.to_string()),
+            zbus::Error::FDO(standard) => match **standard {
+                fdo::Error::AccessDenied(_) => return ClientError::Denied,
+                fdo::Error::ServiceUnknown(_)
+                | fdo::Error::NameHasNoOwner(_)
+                | fdo::Error::NoReply(_) => {
+                    return ClientError::NoDaemon(self.bus.clone());
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+        let cause = error.to_string();
+        if self.connection.is_closed() {
+            ClientError::NoBus {
+                bus: self.bus.clone(),
+                cause,
+            }
+        } else {
+            ClientError::NoAnswer(cause)
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::{
         api::{Refusal, SettingReport},
         desk::Desk,
         link::Urgent,
+        supervisor::find_setting,
     },
 };
 
@@ -88,7 +89,7 @@ impl Hand {
 
     #[zbus(out_args("value"))]
     fn get(&self, key: &str) -> Result<String, Refusal> {
-        Ok(Setting::find(key)?.get(&self.desk.posted().tuning))
+        Ok(find_setting(key)?.get(&self.desk.posted().tuning))
     }
 
     #[zbus(out_args("json"))]

@@ -88,7 +88,7 @@ async fn stay_on(bus: &Bus, desk: &Arc<Desk>, mut trying: Option<mpsc::Sender<()
 fn remedy(error: &zbus::Error) -> &'static str {
     match error {
         zbus::Error::NameTaken => "the other myod has stopped",
-        _ if error.to_string().contains("AccessDenied") => {
+        zbus::Error::FDO(error) if matches!(**error, zbus::fdo::Error::AccessDenied(_)) => {
             "org.myod.Hand1.conf is in /usr/share/dbus-1/system.d and myod runs as root or myod"
         }
         _ => "the bus is up; myod keeps trying",

@@ -20,6 +20,8 @@ use crate::{
 };
 
 const UNDO_DEPTH: usize = 32;
+/// Anyone may ask for a key, and finding the one most like a huge text would hold up a `Stop`.
+const LONGEST_KEY: usize = 200;
 
 /// Something that `undo` can take back.
 #[derive(Clone)]
@@ -47,9 +49,18 @@ impl From<SettingError> for Refusal {
     }
 }
 
+pub fn find_setting(key: &str) -> Answer<&'static Setting> {
+    if key.len() > LONGEST_KEY {
+        return Err(Refusal::NotFound(
+            "no setting has so long a key; `myoctl get` lists them".into(),
+        ));
+    }
+    Ok(Setting::find(key)?)
+}
+
 impl Supervisor {
     pub fn set(&mut self, key: &str, value: &str) -> Answer<String> {
-        let (setting, old) = (Setting::find(key)?, self.setup.wearer.settings);
+        let (setting, old) = (find_setting(key)?, self.setup.wearer.settings);
         let mut new = old;
         setting.set(&mut new, value)?;
         let stored = setting.get(&new);
@@ -69,7 +80,7 @@ impl Supervisor {
     pub fn reset(&mut self, key: &str) -> Answer<()> {
         let mut defaults = Tuning::default();
         if !key.is_empty() {
-            return self.set(key, &Setting::find(key)?.get(&defaults)).map(drop);
+            return self.set(key, &find_setting(key)?.get(&defaults)).map(drop);
         }
         defaults.control.mode = self.setup.wearer.settings.control.mode;
         self.change_settings(defaults, "every setting to its default".into())

@@ -32,6 +32,7 @@ use std::{
 use anyhow::ensure;
 use tracing::{error, info};
 
+pub use self::changes::find_setting;
 use self::{
     activity::Engagement, changes::Change, flight::FlightRecorder, keeping::Unsaved,
     learning::Recalibrating, recording::Recording, telemetry::Trail, timing::Timekeeper,
