@@ -1,0 +1,120 @@
+//! A crash changes nothing for the hand; a clean stop opens it slowly.
+
+use std::fs;
+
+use myod::internals::control::State;
+
+use crate::{
+    harness::{Bus, Signal, run},
+    wired::Wired,
+};
+
+#[test]
+fn long_grip_is_kept_through_a_kill_a_panic_and_a_hang_and_control_returns() {
+    let mut wired = Wired::gripping();
+    let sabotage = [(Signal::USR1, "panicked"), (Signal::USR2, "has hung")];
+    let sabotage = sabotage.into_iter().filter(|_| cfg!(debug_assertions));
+    for (signal, words) in [(Signal::KILL, "")].into_iter().chain(sabotage) {
+        wired.hand.daemon.signal(signal);
+        let ended = wired.hand.daemon.wait();
+        assert!(
+            !ended.status.success() && ended.stderr.contains(words),
+            "{ended:?}"
+        );
+        wired.hand.restart();
+        wired.let_pass(0.2);
+        let status = wired.hand.status();
+        assert!(
+            status.closure > 0.99 && status.state != State::Running,
+            "{status:?}"
+        );
+        wired.assert_held();
+    }
+    wired.exert(0.0);
+    wired.until_closure("opening", |closure| closure < 0.01);
+    wired
+        .hand
+        .until("arming", |status| status.state == State::Running);
+    wired.grip();
+}
+
+#[test]
+fn long_stop_outlives_a_crash_and_release_still_opens() {
+    let mut wired = Wired::gripping();
+    wired.hand.client.stop().unwrap();
+    wired.exert(0.0);
+    wired.hand.restart();
+    wired.let_pass(0.8);
+    assert_eq!(wired.hand.status().state, State::Stopped);
+    wired.assert_held();
+    wired.hand.client.release().unwrap();
+    wired.until_closure("letting go", |closure| closure < 0.01);
+    wired.hand.client.resume().unwrap();
+    wired
+        .hand
+        .until("arming", |status| status.state == State::Running);
+}
+
+#[test]
+fn long_clean_stop_opens_slowly_against_the_muscle_and_ends_the_pulses() {
+    let mut wired = Wired::gripping();
+    wired.hand.daemon.stop().succeeds();
+    wired.assert_let_go_slowly();
+}
+
+#[test]
+fn long_let_go_opens_a_hand_whose_daemon_died_and_whose_config_is_broken() {
+    let mut wired = Wired::gripping();
+    let let_go = ["--let-go", "--state-dir", "state"];
+    let other_bus = Bus::start();
+    for second in [
+        &let_go[..],
+        &["--bus", &other_bus.address(), "--state-dir", "other"],
+    ] {
+        run(&mut wired.myod(second)).fails(1, &["another myod"]);
+    }
+    wired.hand.daemon.kill();
+    fs::write(wired.hand.path("myod.toml"), "rate_hz = fast").unwrap();
+    run(&mut wired.myod(&["--state-dir", "state"])).fails(78, &["myod.toml"]);
+    wired.assert_held();
+    run(&mut wired.myod(&let_go)).succeeds();
+    wired.assert_let_go_slowly();
+}
+
+#[test]
+fn reload_and_changes_leave_a_grip_alone() {
+    let wired = Wired::gripping();
+    wired.hand.client.set("control.speed", "0.5").unwrap();
+    wired.hand.client.start_recording().unwrap();
+    let config = fs::read_to_string(wired.hand.path("myod.toml")).unwrap();
+    fs::write(
+        wired.hand.path("myod.toml"),
+        config.replace("rate_hz = 100", "rate_hz = 120"),
+    )
+    .unwrap();
+    wired.hand.daemon.signal(Signal::HUP);
+    wired
+        .hand
+        .until("the new rate", |status| status.timing.rate_hz == 120.0);
+    wired.assert_held();
+}
+
+#[test]
+fn stuck_bus_is_reported_on_dbus_and_control_returns_by_itself() {
+    let mut wired = Wired::start();
+    wired.chips.simulator.remote().stick_bus(true);
+    let status = wired.hand.until("the fault", |status| {
+        status.faults.iter().any(|fault| fault.code == "bus-stuck")
+    });
+    assert_eq!(status.state, State::Fault);
+    wired.hand.client.set("control.gain", "1.1").unwrap();
+    wired.chips.simulator.remote().stick_bus(false);
+    wired
+        .hand
+        .until("recovery", |status| status.state == State::Running);
+    wired.grip();
+
+    wired.hand.daemon.kill();
+    wired.chips.simulator.world().faults.silent = vec![0x40];
+    run(&mut wired.myod(&["--state-dir", "state"])).fails(1, &["PCA9685", "0x40"]);
+}
