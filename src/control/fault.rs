@@ -118,7 +118,7 @@ impl SignalFault {
             Self::Railed => (
                 "railed",
                 "the signal is pinned at the sensor's rail",
-                "check the electrode leads and the reference electrode, or lower the sensor's gain",
+                "check the electrode leads and the reference electrode, or lower the sensor's gain; if it comes when the servos move, give them their own supply",
             ),
             Self::Unplugged => (
                 "unplugged",

@@ -17,7 +17,7 @@ pub struct Handover {
     practising: bool,
     releasing: bool,
     parking: bool,
-    locked: bool,
+    pub locked: bool,
 }
 
 impl Controller {

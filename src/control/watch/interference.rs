@@ -9,7 +9,7 @@ use crate::control::site::{Quality, Reading};
 /// longer clears the servos of blame.
 const BLAME_WITHIN_S: f32 = 0.15;
 /// Clipping in a strong contraction is over sooner.
-const LEAST_TROUBLE_S: f32 = 0.1;
+const LEAST_TROUBLE_S: f32 = 0.18;
 /// One spoilt move is chance, and two may be.
 const SPOILT_MOVES: u8 = 3;
 /// An effort that a resting muscle does not leap to.
