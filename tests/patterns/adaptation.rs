@@ -30,7 +30,8 @@ fn nothing_adapts_when_recalibration_is_off_or_learning_is_barred() {
             true => wear.tuning.recalibration.method = RecalibrationMethod::Off,
             false => wear.learn = false,
         }
-        assert!(recognised_when_tired(&mut wear) < 4);
+        recognised_when_tired(&mut wear);
+        assert!(wear.effort_of(scaled(POWER, 0.45)) < 0.55);
         assert!((wear.effort_of(POWER) - 1.0).abs() < 0.15);
     }
 }

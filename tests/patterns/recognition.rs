@@ -133,11 +133,20 @@ fn a_higher_confidence_holds_back_on_grips_that_are_alike() {
 #[test]
 fn effort_follows_strength_and_the_grip_stays() {
     let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
-    for factor in [0.65, 1.0, 1.4] {
+    for factor in [0.4, 0.65, 1.0, 1.4] {
         let effort = wear.effort_of(scaled(PINCH, factor));
         assert!((effort / factor - 1.0).abs() < 0.15, "{effort} at {factor}");
         assert!(wear.recognises(scaled(PINCH, factor)), "at {factor}");
     }
+}
+
+#[test]
+fn a_higher_gain_lets_less_effort_make_a_grip() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    let faint = scaled(PINCH, 0.27);
+    assert!(!wear.recognises(faint));
+    wear.tuning.control.gain = 2.0;
+    assert!(wear.recognises(faint));
 }
 
 #[test]

@@ -90,6 +90,13 @@ impl Contractions {
         }
     }
 
+    /// Keeps a contraction from lapsing, once it is known to be a gentle grip.
+    pub fn sustain(&mut self) {
+        if let Phase::Contracting { weak_s, .. } = &mut self.phase {
+            *weak_s = 0.0;
+        }
+    }
+
     fn next_phase(&self, level: f32, dt_s: f32) -> Phase {
         match self.phase {
             Phase::Relaxed { trough } if level - trough > self.onset => Phase::Contracting {

@@ -21,6 +21,10 @@ const SHORTEST_S: f32 = 0.18;
 /// takes more of the work of holding the arm up for a grip.
 const START_EFFORT: f32 = 0.5;
 const KEEP_EFFORT: f32 = 0.33;
+/// A grip as plain as this starts at the lower effort too.
+const PLAIN_CONFIDENCE: f32 = 0.99;
+/// A lower `control.gain` raises those efforts no further, so that every grip stays within reach.
+const LEAST_GAIN: f32 = 0.6;
 const MOST_EFFORT: f32 = 2.0;
 /// With a channel down, only this share of the usual doubt is put up with.
 const DOUBT_WHEN_DEGRADED: f32 = 0.5;
@@ -178,10 +182,11 @@ impl Fitted {
         // A grip that showed mostly on a failed channel has next to no strength left.
         let strength = self.strengths[class].max(self.contractions.onset() / START_EFFORT);
         let effort = moment.level / strength.max(f32::MIN_POSITIVE);
-        let needed = match self.decision.active {
+        let plain = verdict.is_some_and(|verdict| verdict.confidence > PLAIN_CONFIDENCE);
+        let needed = match self.decision.active || plain {
             true => KEEP_EFFORT,
             false => START_EFFORT,
-        };
+        } / tuning.control.gain.max(LEAST_GAIN);
         let stirring = verdict.is_some_and(|verdict| {
             verdict.class == REST && verdict.confidence >= tuning.patterns.confidence
         });
@@ -191,8 +196,11 @@ impl Fitted {
             active,
             effort: if active { effort.min(MOST_EFFORT) } else { 0.0 },
         };
-        if self.decision.label.is_some() && self.open != Some(class) {
-            self.gripped_s += dt_s;
+        if self.decision.label.is_some() {
+            self.contractions.sustain();
+            if self.open != Some(class) {
+                self.gripped_s += dt_s;
+            }
         }
     }
 
