@@ -42,7 +42,7 @@ fn decimal_commas_give_the_same_recording() {
         assert_is_the_clean_one(clean().replace(',', separator).replace('.', ","));
     });
     let quoted = each_line(|line| format!("\"{}\"", line.replace(',', "\";\"")));
-    assert_is_the_clean_one(quoted.replace('.', ",").replace(';', ","));
+    assert_is_the_clean_one(quoted.replace(['.', ';'], ","));
 }
 
 #[test]
@@ -78,6 +78,10 @@ fn titles_comments_and_blank_rows_change_nothing() {
         ),
         ("NumPy's header", above("# ")),
         ("blank rows", clean().replace('\n', "\n\n")),
+        (
+            "a sheet of blank rows",
+            clean().replacen('\n', &"\n".repeat(200_000), 1),
+        ),
         ("empty cells", between(",,") + ",,\n,,\n"),
         ("comment between", between("# moved the strap")),
         ("header again", between("time,flexor,label")),

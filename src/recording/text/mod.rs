@@ -38,6 +38,8 @@ use super::{Format, Info, Problem, ReadOptions};
 /// How much is studied. The rate of uneven times is their mean over this stretch.
 const STUDIED_LINES: usize = 100_000;
 const STUDIED_BYTES: usize = 8 << 20;
+/// With fewer, the rest were blank or comments, and it is worth looking further.
+const FEWEST_STUDIED_LINES: usize = 1000;
 /// How many of the lines above the rows are kept for `vendors`, and how much of each.
 const KEPT_NOTES: usize = 1100;
 const KEPT_NOTE_BYTES: usize = 32 << 10;
@@ -51,6 +53,14 @@ pub(super) fn open(
     let mut lines = Lines::new(input);
     let comments = Comments::read(&mut lines)?;
     lines.read_ahead(STUDIED_LINES + STUDIED_LINES / 8, STUDIED_BYTES)?;
+    if lines
+        .ahead()
+        .filter(|&it| !is_aside(it))
+        .nth(FEWEST_STUDIED_LINES)
+        .is_none()
+    {
+        lines.read_ahead(usize::MAX, STUDIED_BYTES)?;
+    }
     let (mut info, gains, parser, first_row) = study(&lines, &comments, options, warnings)?;
     while lines.next_if(|line| line.number < first_row)?.is_some() {}
     let encoding = if lines.used_code_page {

@@ -1,21 +1,23 @@
 //! Reads the rows of a text file, once its columns are known.
 
+mod damage;
+mod turns;
+
 use std::ops::Range;
 
+use self::damage::Damage;
+use self::turns::Turns;
 use super::cells::{self, Separator};
 use super::field::{Content, Field, Role};
 use super::lines::{self, Line, Lines};
 use super::table::Table;
 use super::timeline::Timeline;
 use super::timing::{Source, Timing};
-use super::{number, vendors};
+use super::vendors;
 use crate::recording::block::{BLOCK_ROWS, Block, Decoder, LabelNames};
-use crate::recording::error::quoted;
 use crate::recording::warnings::Warnings;
 use crate::recording::{Format, Problem};
 
-/// A counter that skips more than this is damaged, or has started again.
-const MOST_LOST_ROWS: f64 = 255.0;
 /// Beyond this a time cannot tell one sample from the next.
 const LARGEST_TIME_S: f64 = 1e11;
 /// It takes this many rows to know how short a whole cell can be.
@@ -41,19 +43,12 @@ pub struct Parser {
     source: Source,
     rate_hz: f64,
     timeline: Timeline,
-    /// With even times: the next row's number, the counter's last value, and the rows skipped since.
-    count: (f64, f64, f64),
+    turns: Turns,
+    has_read_a_row: bool,
     cells: Vec<Range<usize>>,
     /// The rows whose times are not settled yet.
     values: Vec<f32>,
     labels: Vec<Option<u16>>,
-}
-
-enum Damage {
-    TooFewCells,
-    TooManyCells,
-    CutOff,
-    Cell(usize),
 }
 
 impl Decoder for Rows {
@@ -124,7 +119,8 @@ impl Parser {
             source: timing.source,
             rate_hz: timing.rate_hz,
             timeline: Timeline::new(timing.rate_hz, wraps_s),
-            count: (0.0, f64::NAN, 0.0),
+            turns: Turns::default(),
+            has_read_a_row: false,
             cells: Vec::new(),
             values: Vec::new(),
             labels: Vec::new(),
@@ -144,6 +140,7 @@ impl Parser {
         let held = self.values.len();
         match self.read(line, names, warnings) {
             Ok(time_s) => {
+                self.has_read_a_row = true;
                 self.timeline.push(time_s, line.number);
                 if self.values[held..].iter().any(|value| !value.is_finite()) {
                     warnings.first_missing_line.get_or_insert(line.number);
@@ -156,7 +153,9 @@ impl Parser {
             Err(damage) => {
                 self.values.truncate(held);
                 // A broken row still took its turn; a message between rows did not.
-                self.count.2 += f64::from(starts_as_a_row);
+                if starts_as_a_row {
+                    self.turns.pass_damaged();
+                }
                 warnings
                     .damaged
                     .add(line.number, || self.explain(line, damage));
@@ -179,7 +178,7 @@ impl Parser {
     /// Whether the chosen columns have ended, and are padded out with nothing or with zeros.
     fn has_run_out(&self, line: &str) -> bool {
         let is_padding = |at: usize| match self.fields[at].read(self.cell(line, at)) {
-            Some(value) => value == 0.0 && self.count.0 > 0.0 || value.is_nan(),
+            Some(value) => value == 0.0 && self.has_read_a_row || value.is_nan(),
             None => false,
         };
         let is_empty = |at: usize| cells::trim(self.cell(line, at)).is_empty();
@@ -210,109 +209,13 @@ impl Parser {
                 let time_s = time
                     .map(|time| time * unit_s)
                     .filter(|it| it.abs() < LARGEST_TIME_S);
-                self.count.0 += 1.0;
                 time_s.ok_or(Damage::Cell(at))
             }
             Source::Even { counter } => {
                 let counted = counter.and_then(|at| self.fields[at].read(self.cell(line.text, at)));
-                Ok(self.next_even_time(counted.unwrap_or(f64::NAN), line.number, warnings))
+                Ok(self.turns.take(counted, line.number, warnings) / self.rate_hz)
             }
         }
-    }
-
-    #[inline]
-    fn next_even_time(&mut self, counted: f64, line: u64, warnings: &mut Warnings) -> f64 {
-        let (row, last_counted, damaged) = self.count;
-        let skipped = counted - last_counted - 1.0;
-        let is_believable = (0.0..=MOST_LOST_ROWS).contains(&skipped);
-        if is_believable && skipped > damaged {
-            let explain = || {
-                format!(
-                    "follows {} lost rows, by the file's count",
-                    skipped - damaged
-                )
-            };
-            warnings.after_losses.add(line, explain);
-        }
-        let row = row + if is_believable { skipped } else { damaged };
-        self.count = (row + 1.0, counted, 0.0);
-        row / self.rate_hz
-    }
-
-    #[inline]
-    fn check_shape(&self, line: Line, names: &LabelNames) -> Result<(), Damage> {
-        if !line.is_ended && self.is_cut_off(line.text, names) {
-            return Err(Damage::CutOff);
-        }
-        if self.is_ragged {
-            return Ok(());
-        }
-        if self.cells.len() < self.fewest_cells {
-            return Err(Damage::TooFewCells);
-        }
-        // Words beside a row are a remark; a number is the next row, run into this one.
-        if self.cells.len() > self.fields.len()
-            && number::is_number(self.cell(line.text, self.fields.len()))
-            && self.fields.last().is_some_and(|it| {
-                it.content != Content::Words || self.separator != Separator::Spaces
-            })
-        {
-            return Err(Damage::TooManyCells);
-        }
-        let differs =
-            |&&at: &&usize| self.fields[at].constant.as_deref() != Some(self.cell(line.text, at));
-        self.keys
-            .iter()
-            .find(differs)
-            .map_or(Ok(()), |&at| Err(Damage::Cell(at)))
-    }
-
-    /// Whether a last line stops sooner than any whole one did.
-    #[cold]
-    fn is_cut_off(&self, line: &str, names: &LabelNames) -> bool {
-        let Some(at) = self.cells.len().checked_sub(1) else {
-            return true;
-        };
-        let cell = cells::trim(self.cell(line, at));
-        if self.cells.len() < self.fewest_cells {
-            return true;
-        }
-        if self.label == Some(at) {
-            let label = tidy_label(cell);
-            let is_begun = |name: &String| name.starts_with(&label);
-            return !label.is_empty()
-                && !names.names.contains(&label)
-                && names.names.iter().any(is_begun);
-        }
-        let is_short =
-            |it: &Field| it.is_filled && it.role != Role::Unread && cell.len() < it.shortest;
-        self.can_judge_a_cut && self.fields.get(at).is_some_and(is_short)
-    }
-
-    #[cold]
-    fn explain(&self, line: Line, damage: Damage) -> String {
-        let cells = self.cells.len();
-        let cause = match damage {
-            Damage::CutOff => return format!("is cut off and was skipped: {}", quoted(line.text)),
-            Damage::TooFewCells => format!(
-                "{} has {cells} of {} columns",
-                quoted(line.text),
-                self.fewest_cells
-            ),
-            Damage::TooManyCells => format!("it has {cells} columns, not {}", self.fields.len()),
-            Damage::Cell(at) if self.keys.contains(&at) => {
-                format!("{} is unlike the other rows", quoted(line.text))
-            }
-            Damage::Cell(at) => {
-                let wanted = if self.fields[at].role == Role::Time {
-                    "time"
-                } else {
-                    "number"
-                };
-                format!("{} is not a {wanted}", quoted(self.cell(line.text, at)))
-            }
-        };
-        format!("is damaged and was skipped: {cause}")
     }
 }
 
