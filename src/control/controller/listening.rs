@@ -12,12 +12,16 @@ use crate::control::{
 
 /// A smaller change of effort can wait for the next decision.
 const NOTABLE_EFFORT: f32 = 0.02;
+/// Below this share of its peak a contraction is over, though the detector waits to be sure.
+const FADED_SHARE: f32 = 0.25;
 
 /// A channel that the mode listens to.
 struct Watched {
     channel: u8,
     arming: Arming,
     interference: Interference,
+    /// Of the present contraction.
+    peak_effort: f32,
 }
 
 pub struct Listening {
@@ -52,6 +56,7 @@ impl Listening {
                 channel: place as u8,
                 arming: Arming::default(),
                 interference: Interference::default(),
+                peak_effort: 0.0,
             })
             .collect();
         let model = (wearer.patterns.as_ref())
@@ -128,8 +133,14 @@ impl Listening {
             };
             watched.arming.step(reading.quality, active, dt_s);
             watched.interference.step(&reading, move_began, dt_s);
+            watched.peak_effort = if active {
+                watched.peak_effort.max(reading.effort)
+            } else {
+                0.0
+            };
             *muscle = Muscle {
                 reading,
+                exerting: active && reading.effort >= FADED_SHARE * watched.peak_effort,
                 trust: watched.arming.trust(),
             };
         }

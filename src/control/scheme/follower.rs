@@ -38,7 +38,7 @@ impl Follower {
         }
         if muscle.trust == Trust::Armed {
             let activity = wishes.activity.get_or_insert_default();
-            activity.sites[0] |= muscle.reading.active;
+            activity.sites[0] |= muscle.exerting;
             activity.effort = activity.effort.max(muscle.reading.effort);
         }
         if muscle.trust != Trust::Armed || now.overruled[lane] {
@@ -51,7 +51,7 @@ impl Follower {
 
         let control = &now.tuning.control;
         let amount = self.amount(&muscle.reading, control);
-        self.time_contraction(amount > 0.0, now.dt_s);
+        self.time_contraction(amount > 0.0, muscle.exerting, now.dt_s);
         let (wanted, intent) = if control.latch {
             self.latched(amount)
         } else if control.contraction == Direction::Opens {
@@ -81,7 +81,7 @@ impl Follower {
         }
     }
 
-    fn time_contraction(&mut self, contracting: bool, dt_s: f32) {
+    fn time_contraction(&mut self, contracting: bool, exerting: bool, dt_s: f32) {
         self.has_contracted |= contracting;
         let fresh = Contraction {
             lasted_s: 0.0,
@@ -89,7 +89,13 @@ impl Follower {
         };
         self.contraction = contracting.then(|| {
             let mut contraction = self.contraction.unwrap_or(fresh);
-            contraction.lasted_s += dt_s;
+            // Pulses that run together must not add up to one long contraction.
+            let goes_on = exerting || contraction.lasted_s > *PULSE_S.end();
+            contraction.lasted_s = if goes_on {
+                contraction.lasted_s + dt_s
+            } else {
+                0.0
+            };
             contraction
         });
     }
@@ -107,7 +113,7 @@ impl Follower {
 
     fn opening(&self, amount: f32, guard_s: f32) -> (Option<f32>, Intent) {
         let unproven =
-            |contraction: Contraction| contraction.began_holding && contraction.lasted_s <= guard_s;
+            |contraction: Contraction| contraction.began_holding && contraction.lasted_s < guard_s;
         let wanted = match self.contraction {
             Some(contraction) if unproven(contraction) => None,
             _ => self.has_contracted.then_some(1.0 - amount),

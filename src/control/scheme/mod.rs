@@ -43,6 +43,8 @@ pub struct Wishes {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Muscle {
     pub reading: Reading,
+    /// Active, and not yet fading. Gestures are timed by this, which ends sooner and more evenly.
+    pub exerting: bool,
     pub trust: Trust,
 }
 
@@ -116,7 +118,12 @@ impl Scheme {
 /// Several electrodes on one muscle stand in for one another.
 fn strongest(muscles: &[Muscle]) -> Muscle {
     let mut all = Muscle::default();
-    for Muscle { reading, trust } in muscles {
+    for Muscle {
+        reading,
+        exerting,
+        trust,
+    } in muscles
+    {
         match trust {
             Trust::Doubted => all.trust = Trust::Doubted,
             Trust::Armed => {
@@ -126,6 +133,7 @@ fn strongest(muscles: &[Muscle]) -> Muscle {
                 all.reading.effort = all.reading.effort.max(reading.effort);
                 all.reading.level = Level::max(all.reading.level, reading.level);
                 all.reading.active |= reading.active;
+                all.exerting |= exerting;
             }
             Trust::Waiting | Trust::Failed => {}
         }

@@ -97,7 +97,8 @@ impl TwoSite {
         self.leader = leader;
         let effort = leader.map_or(0.0, |side| self.sides[side].effort);
         if muscles.iter().any(|muscle| muscle.trust == Trust::Armed) {
-            wishes.activity = Some(Activity { sites: on, effort });
+            let sites = [CLOSE, OPEN].map(|side| on[side] && muscles[side].exerting);
+            wishes.activity = Some(Activity { sites, effort });
         }
 
         let speed = speed(effort, &now.tuning.control);
@@ -117,7 +118,7 @@ impl TwoSite {
     }
 
     fn separate(&mut self, muscles: &[Muscle; 2], dt_s: f32) {
-        let heard = muscles.map(|Muscle { reading, trust }| {
+        let heard = muscles.map(|Muscle { reading, trust, .. }| {
             let counts = reading.active && trust != Trust::Failed;
             if counts {
                 reading.effort.max(f32::MIN_POSITIVE)

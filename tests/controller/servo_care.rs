@@ -1,0 +1,109 @@
+//! Servos last: no dither, no joint starts, rest when idle, and a budget for heat.
+
+use crate::{
+    hands::{Wearing, armed, armed_on, assert_near, five_fingered},
+    rig::{Rig, builds},
+};
+
+const WITH_LOAD: &str = "[load]\ninput = 3\nsupply_v = 3.3\nfree_v = 0.5\nfirm_v = 2.0\n";
+
+#[test]
+fn pulses_do_not_dither_while_holding() {
+    for (mode, effort, most_changes) in [
+        ("on-off", 0.8, 0),
+        ("levels", 0.5, 0),
+        ("proportional", 0.5, 25),
+    ] {
+        let mut rig = armed(mode, 1);
+        rig.hold(&[effort], 2.0);
+        let since_s = rig.time_s();
+        rig.run(10.0);
+        let mut widths_us: Vec<_> = rig
+            .pulses
+            .since(since_s)
+            .of(1)
+            .map(|pulse| pulse.width_us)
+            .collect();
+        assert!(widths_us.len() > 490);
+        widths_us.dedup();
+        assert!(widths_us.len() <= 1 + most_changes, "{mode}: {widths_us:?}");
+    }
+}
+
+#[test]
+fn five_servos_never_start_together() {
+    let mut rig = armed_on(five_fingered("fingers", 5));
+    for (effort, from) in [(1.0, 0.0), (0.0, 1.0)] {
+        let mut starts_s = [None; 5];
+        rig.exert(&[effort; 5]);
+        rig.watch(1.0, |rig| {
+            for (start_s, &bend) in starts_s.iter_mut().zip(&rig.snapshot().bends) {
+                *start_s = start_s.or((bend != from).then(|| rig.time_s()));
+            }
+        });
+        let mut starts_s = starts_s.map(Option::unwrap);
+        starts_s.sort_by(f64::total_cmp);
+        assert!(
+            starts_s.windows(2).all(|pair| pair[1] - pair[0] > 0.018),
+            "{starts_s:?}"
+        );
+    }
+}
+
+#[test]
+fn pulses_end_when_the_hand_is_idle_and_open_but_never_while_it_holds() {
+    let mut rig = armed("two-site", 2);
+    rig.hold(&[1.0], 1.0);
+    rig.hold(&[], 20.0);
+    assert!(rig.world().hand.is_driven());
+    rig.hold(&[0.0, 1.0], 1.0);
+    rig.hold(&[], 6.0);
+    assert!(!rig.world().hand.is_driven());
+    rig.hold(&[1.0], 0.6);
+    assert_near(rig.closure(), 1.0, 0.01);
+    rig.assert_safe();
+}
+
+#[test]
+fn ten_minutes_of_stall_ease_the_grip_gently_with_a_warning_and_drop_nothing() {
+    for more in ["", WITH_LOAD] {
+        let mut rig = armed_on(builds::envelopes(
+            "two-site",
+            2,
+            &format!("{more}{}", builds::WITH_BUTTON),
+        ));
+        rig.world().hand.object_at = Some(0.6);
+        rig.hold(&[1.0], 3.0);
+        rig.hold(&[], 1.0);
+        let stalled_a = rig.world().hand.current_a();
+        let mut warned = false;
+        for _ in 0..600 {
+            let (least, most) = rig.span(1.0);
+            warned |= rig.warning_codes() == ["servo-strain"];
+            assert!(
+                most - least < 0.02 && (warned || most == least),
+                "{least} to {most}"
+            );
+            assert!(rig.closure() > 0.599 && rig.world().hand.current_a() > 0.0);
+        }
+        let eased_a = rig.world().hand.current_a();
+        assert!(
+            warned && eased_a < 0.6 * stalled_a,
+            "from {stalled_a} A to {eased_a} A"
+        );
+    }
+}
+
+#[test]
+fn with_a_load_input_fingers_stop_on_contact_and_effort_sets_the_force() {
+    let force = |effort: f32| {
+        let mut rig: Rig = armed_on(builds::envelopes("on-off", 1, WITH_LOAD));
+        rig.world().hand.object_at = Some(0.4);
+        assert!(rig.hold(&[effort], 3.0).1 < 0.75);
+        let load = rig.world().hand.load();
+        assert_eq!(rig.hold(&[], 1.0).0, 0.0);
+        load
+    };
+    assert_near(force(0.5), 0.5, 0.15);
+    assert_near(force(0.9), 0.9, 0.15);
+}
