@@ -26,11 +26,11 @@ use crate::{
 #[derive(clap::Args)]
 #[group(id = "guided")]
 pub struct Arguments {
-    #[command(flatten)]
-    shared: calibrate_from::Arguments,
     /// The grips to teach with prompts in patterns mode, such as power,pinch
     #[arg(long, value_name = "GRIP", value_delimiter = ',', conflicts_with_all = ["from", "drop"])]
     grips: Vec<String>,
+    #[command(flatten)]
+    shared: calibrate_from::Arguments,
 }
 
 impl Arguments {
@@ -96,6 +96,11 @@ impl Arguments {
                 std::thread::sleep(FRAME);
                 continue;
             };
+            // The old mode and bounds say nothing of the signal that is being measured now.
+            scene.status.mode.clone_from(&progress.mode);
+            for channel in &mut scene.status.channels {
+                channel.bounds = None;
+            }
             screen.draw(|frame| draw(frame, &scene, &progress))?;
             if screen.key() == Some(KeyCode::Tab) {
                 scene.choose_next_channel();

@@ -42,7 +42,7 @@ impl Feed {
 pub fn status_when(
     client: &Client,
     patience: Duration,
-    done: impl Fn(&Status) -> bool,
+    mut done: impl FnMut(&Status) -> bool,
 ) -> Result<Status, ClientError> {
     let started = Instant::now();
     loop {

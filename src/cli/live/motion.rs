@@ -1,7 +1,7 @@
 //! `myoctl stop`, `resume`, `release` and `grip`. Each waits to see its effect, and reports only
 //! what the daemon knows.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::bail;
 use serde_json::json;
@@ -17,6 +17,8 @@ use crate::{
 const OPENING: Duration = Duration::from_secs(10);
 /// Long enough to arm, if the wearer is at rest.
 const SETTLING: Duration = Duration::from_secs(1);
+/// Longer than a servo waits for its turn to start.
+const STILL: Duration = Duration::from_millis(300);
 const OPEN_BELOW: f32 = 0.01;
 
 fn report(status: &Status, json: bool, sentence: &str) -> anyhow::Result<()> {
@@ -60,11 +62,22 @@ pub fn release(client: &Client, json: bool) -> anyhow::Result<()> {
         faults.find(|fault| cut_off.contains(&fault.code)).cloned()
     };
     let open = |status: &Status| status.closure < OPEN_BELOW;
-    let status = status_when(client, OPENING, |now| open(now) || obstacle(now).is_some())?;
+    // A jogged servo can be bent at no closure, and so can a finger of some grips.
+    let (mut bends, mut moved) = (Vec::new(), Instant::now());
+    let mut has_arrived = |status: &Status| {
+        let now = Vec::from_iter(status.servos.iter().map(|servo| servo.bend));
+        if now != bends {
+            (bends, moved) = (now, Instant::now());
+        }
+        bends.iter().all(|bend| *bend < OPEN_BELOW) || moved.elapsed() >= STILL
+    };
+    let status = status_when(client, OPENING, |now| {
+        (has_arrived(now) && open(now)) || obstacle(now).is_some()
+    })?;
     if let Some(fault) = obstacle(&status) {
         bail!("the command cannot reach the servos, so the hand may still be closed: {fault}");
     }
-    let sentence = match (open(&status), status.state) {
+    let mut sentence = match (open(&status), status.state) {
         (false, _) => format!(
             "Released, but the hand is {} closed.",
             words::percent(status.closure)
@@ -72,8 +85,12 @@ pub fn release(client: &Client, json: bool) -> anyhow::Result<()> {
         (true, State::Stopped) => {
             "The hand is commanded open, and stays stopped until `myoctl resume`.".into()
         }
+        (true, _) if !status.calibrated => "The hand is commanded open.".into(),
         (true, _) => "The hand is commanded open. EMG can move it again after rest.".into(),
     };
+    if status.servos.iter().all(|servo| servo.pulse_us.is_none()) {
+        sentence += " The servos get no pulses just now, so check that the fingers have let go.";
+    }
     report(&status, json, &sentence)
 }
 

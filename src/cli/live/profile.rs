@@ -60,11 +60,16 @@ impl Action {
             Self::List => None,
             Self::Use { name, create } => {
                 client.use_profile(&name, create)?;
-                let next = match client.status()?.calibrated {
-                    true => "",
-                    false => " It is not calibrated: run `myoctl calibrate`.",
-                };
-                Some(format!("Using the profile {name}.{next}"))
+                let status = client.status()?;
+                let mut sentence = format!("Using the profile {name}.");
+                if !status.calibrated {
+                    sentence += " It is not calibrated: run `myoctl calibrate`.";
+                    if status.closure > 0.0 {
+                        sentence +=
+                            "\nUntil then the hand holds its pose; `myoctl release` opens it.";
+                    }
+                }
+                Some(sentence)
             }
             Self::Export {
                 name,
@@ -73,7 +78,9 @@ impl Action {
             } => return export(client, name, output, force, json),
             Self::Import { file, name, force } => {
                 let name = name.map_or_else(|| name_of(&file), Ok)?;
-                client.import_profile(&name, &read(&file)?, force)?;
+                client
+                    .import_profile(&name, &read(&file)?, force)
+                    .with_context(|| format!("cannot import {} as a profile", file.display()))?;
                 Some(match client.status()?.profile == name {
                     true => format!("Imported {name}, which is in use."),
                     false => {

@@ -44,7 +44,7 @@ fn hand_rows(status: &Status) -> Vec<(&'static str, String)> {
     );
     let activity = status.activity.map(|activity| match activity {
         Activity::Jog => "jogging a servo",
-        Activity::Practice => "practice",
+        Activity::Practice => "practice, so the servos hold still whatever the closure",
         Activity::Calibration => "a calibration",
     });
     let busy = activity
@@ -179,6 +179,7 @@ pub fn auxiliary(status: &Status) -> Option<String> {
 
 pub fn next_recalibration(status: &Status) -> String {
     match status.next_recalibration_s {
+        None if !status.calibrated => "once calibrated".into(),
         None => "off".into(),
         Some(..0.5) => "due".into(),
         Some(seconds) => format!("in {}", words::duration(seconds.into())),

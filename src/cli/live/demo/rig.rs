@@ -73,7 +73,7 @@ impl Rig {
         f64::from(self.cycles) / self.setup.rate_hz
     }
 
-    pub fn cycle(&mut self) -> impl Iterator<Item = Event> {
+    pub fn step(&mut self) -> impl Iterator<Item = Event> {
         self.cycles += 1;
         self.simulator
             .clock()

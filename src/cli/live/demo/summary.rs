@@ -99,7 +99,7 @@ pub fn print(mode: Mode, seconds: Option<f64>, json: bool) -> anyhow::Result<()>
                 "the lead is mended"
             });
         }
-        let events: Vec<_> = rig.cycle().collect();
+        let events: Vec<_> = rig.step().collect();
         (summary.seconds, summary.samples) = (rig.time_s(), summary.samples + 1);
         events
             .into_iter()

@@ -47,8 +47,8 @@ pub fn show(mode: Mode, seconds: Option<f64>) -> anyhow::Result<()> {
         }
     }
     drop(screen);
-    let closings = words::count(demo.rig.simulator.remote().grasps().into(), "time");
-    say!("The virtual hand closed {closings}. To try a whole fitting with no hardware, run");
+    let closings = words::count(demo.rig.simulator.remote().grasps().into(), "grasp");
+    say!("The virtual hand made {closings}. To try a whole fitting with no hardware, run");
     say!("`myod --sim --bus session`, and `myoctl --bus session calibrate` beside it.");
     Ok(())
 }
@@ -68,7 +68,7 @@ impl Demo {
         self.due_s += by_s.min(LONGEST_STEP_S);
         let (rig, mut points) = (&mut self.rig, Vec::new());
         while rig.time_s() < self.due_s {
-            rig.cycle().for_each(drop);
+            rig.step().for_each(drop);
             points.push(Point::of(&rig.setup, rig.controller.snapshot()));
         }
         let status = Some(Status::of(&rig.setup, rig.controller.snapshot()));

@@ -192,7 +192,7 @@ impl Monitor {
         }
         let scene = &self.scene;
         frame.render_widget(scene.heading(), heading);
-        let signals = scene.draw_hand(frame, middle, "hand", scene.commanded_bends());
+        let signals = scene.draw_hand(frame, middle, "commanded", scene.commanded_bends());
         scene.draw_signals(frame, signals);
         frame.render_widget(paragraph(self.notes()), notes);
         frame.render_widget(self.timing(), timing);

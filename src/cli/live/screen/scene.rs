@@ -16,7 +16,7 @@ use crate::{
         output::plain,
     },
     control::{Explanation, State, hand::Finger},
-    daemon::api::{Point, Status},
+    daemon::api::{Activity, Point, Status},
 };
 
 /// How much of the past a chart shows.
@@ -78,6 +78,11 @@ impl Scene {
         for (name, value) in facts.into_iter().filter(|(_, value)| !value.is_empty()) {
             line.extend([Span::raw(format!("  {name} ")), plain(value).bold()]);
         }
+        line.extend(match status.activity {
+            Some(Activity::Jog) => Some("  jogging".yellow().bold()),
+            Some(Activity::Practice) => Some("  practice".yellow().bold()),
+            _ => None,
+        });
         line.extend(status.locked.then(|| "  locked".yellow().bold()));
         line.extend(status.recording.then(|| "  recording".red()));
         line.extend(
@@ -200,6 +205,7 @@ impl Scene {
                 channel,
                 past: self.points.iter().filter_map(dot).collect(),
                 span_s: SPAN_S,
+                by_levels: ["levels", "fingers"].contains(&self.status.mode.as_str()),
                 now: self.now().and_then(sample).unwrap_or_default(),
             }
         };

@@ -18,6 +18,8 @@ use crate::{
 const HEADROOM: f32 = 1.25;
 /// With no calibration the scale follows the signal, but not down into the ADC's own noise.
 const LEAST_SCALE_V: f32 = 0.05;
+/// Nor so far down that rest fills the bar, and passes for effort.
+const LEAST_SCALE_RESTS: f32 = 8.0;
 const LABEL_COLUMNS: u16 = 13;
 
 /// One channel's recent past.
@@ -27,6 +29,8 @@ pub struct Signal<'a> {
     pub past: Vec<(f64, f64)>,
     pub span_s: f64,
     pub now: ChannelPoint,
+    /// Whether the mode tells half effort from full.
+    pub by_levels: bool,
 }
 
 pub fn trace(canvas: &mut Context, points: &[(f64, f64)], colour: Color) {
@@ -69,10 +73,13 @@ pub fn plot(
 
 impl Signal<'_> {
     fn top_v(&self) -> f32 {
-        let peak = self.past.iter().map(|&(_, volts)| volts as f32);
-        let full = self.channel.bounds.map(|bounds| bounds.full_v * HEADROOM);
-        full.filter(|top| *top > 0.0)
-            .unwrap_or_else(|| peak.fold(LEAST_SCALE_V, f32::max))
+        if let Some(bounds) = self.channel.bounds.filter(|bounds| bounds.full_v > 0.0) {
+            return bounds.full_v * HEADROOM;
+        }
+        let past = || self.past.iter().map(|&(_, volts)| volts as f32);
+        let above_rest = past().reduce(f32::min).unwrap_or(0.0) * LEAST_SCALE_RESTS;
+        let least = above_rest.min(self.channel.sensor.rail_v.unwrap_or(f32::MAX));
+        past().fold(least.max(LEAST_SCALE_V), f32::max)
     }
 
     fn bounds(&self) -> Vec<(&'static str, f32)> {
@@ -98,7 +105,7 @@ impl Signal<'_> {
         let top = self.top_v();
         let mut bounds = self.bounds();
         if bounds.is_empty() {
-            bounds.push(("peak", top));
+            bounds.push(("top", top));
         }
         let mark = |&(name, volts)| {
             (
@@ -121,7 +128,12 @@ impl Signal<'_> {
         let verdict = match (quality, self.channel.bounds) {
             ("clean", Some(_)) => {
                 let effort = words::percent(self.now.effort.max(0.0));
-                format!("{effort:>5} {}", self.now.level.name())
+                let doing = match (self.by_levels, self.now.active) {
+                    (true, _) => self.now.level.name(),
+                    (false, true) => "active",
+                    (false, false) => "rest",
+                };
+                format!("{effort:>5} {doing}")
             }
             ("clean", None) => words::volts(self.now.amplitude_v),
             _ => plain(quality),

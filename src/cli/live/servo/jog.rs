@@ -124,7 +124,7 @@ impl Jog {
         let [heading, middle, notes, keys] = rows(frame.area(), [1, 0, 2, 1]);
         let (scene, servo) = (&self.scene, &self.servo);
         frame.render_widget(scene.heading(), heading);
-        let left = scene.draw_hand(frame, middle, "hand", scene.commanded_bends());
+        let left = scene.draw_hand(frame, middle, "commanded", scene.commanded_bends());
         let inside = panel(frame, left, &format!("servo {}", servo.name));
         let [figures, advice] = rows(inside, [6, 0]);
         let [pointer, ruler] = self.ruler(usize::from(inside.width).max(2));
