@@ -10,6 +10,7 @@ use crate::control::tuning::{DetectorMethod, Tuning};
 
 /// Enough of each level for a fit, however long the recording.
 const MOST_FITTED_S: f64 = 30.0;
+const LEAST_REST_S: f64 = 0.6;
 /// An effort stands for full effort from this share of the upper quartile of all efforts.
 const STRONG_SHARE: f32 = 0.7;
 
@@ -68,6 +69,9 @@ impl<'a> Feed<'a> {
             return Err("there is no contraction to calibrate on".into());
         }
         let rest: Vec<Span> = rest.iter().map(|span| track.settled(span)).collect();
+        if rest.iter().map(Span::len).sum::<usize>() < track.samples_in(LEAST_REST_S) {
+            return Err("there is too little rest to calibrate on".into());
+        }
         let efforts: Vec<Span> = efforts.iter().map(|span| track.settled(span)).collect();
         let strengths: Vec<f32> = efforts
             .iter()

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use super::sheet::{fixed, name_of, significant};
+use super::sheet::{chance, fixed, name_of, significant};
 use super::spectrum::Welch;
 use super::stats::{self, Line};
 use super::{Sheet, Span, Track};
@@ -158,7 +158,7 @@ impl Fatigue {
                 significant(trend.end),
                 fixed(trend.change_percent, 1),
                 significant(trend.per_minute),
-                fixed(trend.p, 3),
+                chance(trend.p),
             ])
         });
         sheet.table(

@@ -39,6 +39,15 @@ pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
     value.map_or_else(|| "-".into(), |value| format!("{value:.decimals$}"))
 }
 
+/// The p of a statistical test.
+pub fn chance(p: Option<f64>) -> String {
+    if p.is_some_and(|p| p < 0.001) {
+        "<0.001".into()
+    } else {
+        fixed(p, 3)
+    }
+}
+
 /// A figure of any size, from microvolts to ADC counts, to three significant digits.
 pub fn significant(value: impl Into<Option<f64>>) -> String {
     match value.into().filter(|value| value.is_finite()) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{activity, stats};
 use crate::control::site::{Sensor, SensorModel};
-use crate::recording::Recording;
+use crate::recording::{Info, Recording};
 use crate::signal::{Conditioner, samples_in};
 
 /// A stretch of a track, in samples.
@@ -45,7 +45,7 @@ impl<'a> Track<'a> {
     pub fn new(recording: &'a Recording, channel: usize, sensor: Option<Sensor>) -> Self {
         let rate_hz = recording.info.rate_hz;
         let volts = filled(&recording.channels[channel]);
-        let sensor = sensor.unwrap_or_else(|| guess_model(&volts, rate_hz).into());
+        let sensor = sensor.unwrap_or_else(|| guess_model(&volts, &recording.info, channel).into());
         let block = samples_in(BLOCK_S, rate_hz);
         let (emg, amplitude) = if sensor.is_raw() {
             let emg = conditioned(&volts, &recording.times_s, rate_hz);
@@ -242,7 +242,17 @@ pub fn filled(values: &[f32]) -> Vec<f32> {
     values.iter().map(keep).collect()
 }
 
-fn guess_model(volts: &[f32], rate_hz: f64) -> SensorModel {
+fn guess_model(volts: &[f32], info: &Info, channel: usize) -> SensorModel {
+    // A laboratory amplifier passes drift, which would look like an envelope. One that exports an
+    // envelope gives values from about zero upward.
+    let in_microvolts = info.units[channel]
+        .as_ref()
+        .is_some_and(|unit| ["uv", "µv", "μv"].contains(&unit.to_lowercase().as_str()));
+    let (lowest, highest) = stats::extremes(volts);
+    if in_microvolts && !(0.0..highest / 4.0).contains(&lowest) {
+        return SensorModel::Raw;
+    }
+    let rate_hz = info.rate_hz;
     let variance_within = |seconds: f64| -> f64 {
         let parts = volts.chunks(samples_in(seconds, rate_hz));
         let squares =

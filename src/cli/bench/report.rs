@@ -62,12 +62,18 @@ impl Arguments {
             }
             output::warn(format_args!("warning: the page shows no hand: {why}"));
         }
+        let warnings: Vec<&str> = figures
+            .warnings
+            .iter()
+            .map(String::as_str)
+            .chain(figures.caveat)
+            .collect();
         let page = Page {
             title: &name.to_string_lossy(),
             recording: &loaded.recording,
             channels: &figures.channels,
             hand: hand.as_ref(),
-            warnings: &figures.warnings,
+            warnings: &warnings,
         };
         let (written, is_stream) = (
             destination.out.write_all(page.html().as_bytes()),

@@ -49,12 +49,14 @@ impl Arguments {
         let mut all = Figures {
             channels: Vec::new(),
             warnings: Vec::new(),
+            caveat: None,
         };
         for (at, path) in paths.into_iter().enumerate() {
             let model = self.sensor.get(at).or(self.sensor.first()).copied();
             let figures = self.measure(Loaded::new(path, &self.source, model)?)?;
             all.channels.extend(figures.channels);
             all.warnings.extend(figures.warnings);
+            all.caveat = all.caveat.or(figures.caveat);
         }
         if json {
             return output::print_json(&all);
@@ -68,7 +70,11 @@ impl Arguments {
             .iter()
             .map(|one| (title(one), &one.qualities))
             .collect();
-        print_sheet(&sensor::side_by_side(&columns, self.each));
+        let mut sheet = sensor::side_by_side(&columns, self.each);
+        if let Some(caveat) = all.caveat {
+            sheet.note(caveat);
+        }
+        print_sheet(&sheet);
         Ok(())
     }
 

@@ -14,6 +14,11 @@ use crate::control::site::{Sensor, SensorModel};
 use crate::control::{Channel, Wearer};
 use crate::recording::{self, Format, Recording};
 
+/// No sensor's supply is higher.
+const MOST_VOLTS: f32 = 18.0;
+const IN_COUNTS: &str =
+    "The values look like ADC counts, so read each V as counts, or convert them with --scale.";
+
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Subject {
@@ -46,6 +51,9 @@ pub struct Loaded<'a> {
 pub struct Figures<Measured> {
     pub channels: Vec<Measured>,
     pub warnings: Vec<String>,
+    /// For a person who reads the tables.
+    #[serde(skip)]
+    pub caveat: Option<&'static str>,
 }
 
 impl<'a> Loaded<'a> {
@@ -168,7 +176,13 @@ impl<'a> Loaded<'a> {
         }
         source::warn(self.path, &problems);
         let warnings = [self.recording.warnings.clone(), problems].concat();
-        Ok(Figures { channels, warnings })
+        let is_count = |value: &f32| value.abs() > MOST_VOLTS;
+        let in_counts = self.recording.channels.iter().flatten().any(is_count);
+        Ok(Figures {
+            channels,
+            warnings,
+            caveat: in_counts.then_some(IN_COUNTS),
+        })
     }
 }
 
@@ -182,7 +196,9 @@ impl<Measured: Serialize> Figures<Measured> {
             .iter()
             .flat_map(|measured| sheet(measured).parts);
         print_sheet(&Sheet {
-            parts: parts.collect(),
+            parts: parts
+                .chain(self.caveat.map(|note| Part::Note(note.into())))
+                .collect(),
         });
         Ok(())
     }

@@ -10,10 +10,10 @@ use super::autoregression::Autoregression;
 /// EMG has little above 500 Hz, so a faster recording is thinned to about this rate.
 const WORKING_RATE_HZ: f64 = 1000.0;
 /// How far an edge may move.
-const SEARCH_S: f64 = 0.15;
+const SEARCH_S: f64 = 0.25;
 /// How much of each side its model is fitted on. A contraction changes sooner than rest does.
 const REST_S: f64 = 1.0;
-const EFFORT_S: f64 = 0.3;
+const EFFORT_S: f64 = 0.5;
 /// Rest this near to the rough edge may hold some of the contraction.
 const GUARD_S: f64 = 0.02;
 /// Real EMG is burstier than the models, which would otherwise be too sure of themselves.

@@ -6,6 +6,7 @@
 //! 3. [`edges`] places each edge of a raw contraction to the sample.
 
 pub(super) mod autoregression;
+mod dropouts;
 mod edges;
 mod floor;
 mod states;

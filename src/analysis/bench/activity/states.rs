@@ -7,7 +7,7 @@
 
 use super::super::track::spans_where;
 use super::super::{Span, Track, stats};
-use super::floor;
+use super::{dropouts, floor};
 
 /// Half the window over which the level is smoothed.
 const LEVEL_REACH_S: f64 = 0.02;
@@ -20,6 +20,11 @@ const SWITCH_COST: f32 = 4.0;
 const TAIL_FREEDOM: f32 = 5.0;
 /// As in the hand, this share of a strong effort is rest, however clean the signal.
 const DEAD_BAND: f32 = 0.05;
+/// A resting muscle is not always equally quiet. So raw rest also reaches this share of the way to
+/// the usual contraction, up to `MOST_UNREST` floors above the floor. More keeps a restless
+/// moment from joining the contraction after it, and loses faint contractions among strong ones.
+const UNREST_SHARE: f32 = 0.3;
+const MOST_UNREST: f32 = 2.0;
 /// An envelope that moves by less than this share of its sensor's range is at rest.
 const LEAST_SHARE_OF_RAIL: f32 = 0.005;
 /// Rest lies within this many of its spreads.
@@ -55,7 +60,7 @@ pub fn active_blocks(track: &Track) -> Vec<Span> {
             return Vec::new();
         }
         rest.fit(&chosen(&level, &guarded(track, &active), false));
-        let laws = Laws::new(&rest, &efforts);
+        let laws = Laws::new(&rest, &efforts, track.sensor.is_raw());
         let mut evidence: Vec<f32> = level.iter().map(|&level| laws.evidence(level)).collect();
         if let Some(wobble) = &wobble {
             laws.add_wobble(&mut evidence, wobble, &active);
@@ -83,11 +88,7 @@ struct Rest {
 
 fn level_and_rest(track: &Track) -> (Vec<f32>, Rest) {
     let reach = track.blocks_in(LEVEL_REACH_S);
-    let amplitude = if track.sensor.is_raw() {
-        without_dropouts(track)
-    } else {
-        track.amplitude.clone()
-    };
+    let amplitude = dropouts::bridged(track);
     let floor = floor::under(track, &amplitude);
     let mut level = stats::smoothed(&amplitude, reach);
     let (centre, spread_bounds) = if track.sensor.is_raw() {
@@ -121,44 +122,6 @@ fn level_and_rest(track: &Track) -> (Vec<f32>, Rest) {
             spread_bounds,
         },
     )
-}
-
-/// Raw EMG is never still, so a still stretch is a dropout and must not pass for the floor. In a
-/// signal with no noise at all, such stretches are the rest.
-fn without_dropouts(track: &Track) -> Vec<f32> {
-    const STILL_REACH_S: f64 = 0.05;
-    const MOST_DROPOUT_SHARE: f64 = 0.25;
-    const SILENCE: f32 = 1e-3;
-    let moves = track
-        .volts
-        .chunks(track.block)
-        .zip(track.volts.iter().step_by(track.block).skip(1));
-    let mut moves: Vec<f32> = moves
-        .map(|(part, next)| f32::from(part.iter().any(|volts| volts != next)))
-        .collect();
-    moves.push(moves.last().copied().unwrap_or(1.0));
-    let reach = track.blocks_in(STILL_REACH_S).max(2);
-    let still: Vec<f32> = floor::largest_within(&moves, reach)
-        .iter()
-        .map(|moves| 1.0 - moves)
-        .collect();
-    let still: Vec<bool> = floor::largest_within(&still, reach)
-        .iter()
-        .map(|&still| still > 0.0)
-        .collect();
-    let slow = stats::smoothed(&track.amplitude, reach);
-    let live = chosen(&slow, &still, false);
-    let are_dropouts = (live.len() as f64) > (1.0 - MOST_DROPOUT_SHARE) * still.len() as f64;
-    let silence = SILENCE * stats::quantile(&slow, 0.99);
-    let stand_in = if are_dropouts {
-        stats::quantile(&live, 0.1)
-    } else {
-        silence
-    };
-    let blocks = track.amplitude.iter().zip(still);
-    blocks
-        .map(|(&rms, still)| if still { stand_in } else { rms.max(silence) })
-        .collect()
 }
 
 /// What an envelope's level scatters by at the least: its own noise, a step of its ADC, and a
@@ -222,10 +185,16 @@ struct Laws {
 }
 
 impl Laws {
-    fn new(rest: &Rest, efforts: &[f32]) -> Self {
+    fn new(rest: &Rest, efforts: &[f32], is_raw: bool) -> Self {
         let cap = stats::quantile(efforts, 0.95);
         let capped: Vec<f32> = efforts.iter().map(|effort| effort.min(cap)).collect();
         let dead_band = DEAD_BAND * (stats::quantile(efforts, 0.75) - rest.centre);
+        let unrest = (UNREST_SHARE * (stats::median(efforts) - rest.centre)).min(MOST_UNREST);
+        let dead_band = if is_raw {
+            dead_band.max(unrest)
+        } else {
+            dead_band
+        };
         let rest_spread = rest.spread.max(dead_band / REST_SPREADS);
         let height =
             (stats::mean(&capped) as f32 - rest.centre).max((REST_SPREADS + 1.0) * rest_spread);

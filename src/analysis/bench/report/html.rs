@@ -41,13 +41,19 @@ fn table(header: &[String], rows: &[Vec<String>]) -> String {
         "<div class=\"table\"><table>\n{}{body}</table></div>\n",
         row("th", header)
     );
+    let named: Vec<&str> = header
+        .iter()
+        .map(String::as_str)
+        .filter(|name| !name.is_empty())
+        .collect();
+    let columns = text(&named.join(", "));
     match rows.len() {
         ..=OPEN_ROWS => table,
         count @ ..=MOST_ROWS => {
-            format!("<details><summary>{count} rows</summary>{table}</details>\n")
+            format!("<details><summary>{count} rows: {columns}</summary>{table}</details>\n")
         }
         count => format!(
-            "<details><summary>The first {MOST_ROWS} of {count} rows; --json has them all</summary>{table}</details>\n"
+            "<details><summary>The first {MOST_ROWS} of {count} rows (--json has them all): {columns}</summary>{table}</details>\n"
         ),
     }
 }

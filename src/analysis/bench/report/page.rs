@@ -17,14 +17,14 @@ pub struct Page<'a> {
     pub channels: &'a [ChannelReport],
     /// Or why the controller could not run.
     pub hand: Result<&'a HandLog, &'a String>,
-    pub warnings: &'a [String],
+    pub warnings: &'a [&'a str],
 }
 
 impl Page<'_> {
     pub fn html(&self) -> String {
         let (title, axis) = (html::text(self.title), Axis::over(self.recording));
         let warning =
-            |warning: &String| format!("<p class=\"warning\">{}</p>\n", html::text(warning));
+            |warning: &&str| format!("<p class=\"warning\">{}</p>\n", html::text(warning));
         let hand = match self.hand {
             Ok(hand) => html::sheet(&hand.sheet()),
             Err(why) => format!("<p>The controller was not run: {}</p>", html::text(why)),

@@ -335,7 +335,10 @@ fn ribbon<'a>(
     }
     let mut note = String::new();
     if stretches.len() > MOST_STRETCHES {
-        note = format!(", the longest {MOST_STRETCHES} of {}", stretches.len());
+        note = format!(
+            "<h3><span>Only the longest {MOST_STRETCHES} of {} stretches:</span></h3>",
+            stretches.len()
+        );
         stretches
             .select_nth_unstable_by(MOST_STRETCHES, |a, b| (b.1 - b.0).total_cmp(&(a.1 - a.0)));
         stretches.truncate(MOST_STRETCHES);
@@ -352,7 +355,7 @@ fn ribbon<'a>(
         )
     };
     format!(
-        "<h3><span>{title}{note}</span></h3><div class=\"ribbon\">{}</div>\n",
+        "{note}<div class=\"row\"><h3 class=\"scale\">{title}</h3><div class=\"ribbon\">{}</div></div>\n",
         stretches.iter().map(stretch).collect::<String>()
     )
 }

@@ -8,6 +8,11 @@ const AT_RAIL: f32 = 0.005;
 /// next value. Unclipped values grow rarer toward the extremes.
 const FEWEST_PINNED: usize = 3;
 const PILE_UP: usize = 2;
+/// A rail with noise on it is this share of the signal's range thick. It needs more samples, and
+/// is judged against the stretch below it that is `BELOW_THICKNESSES` times as thick.
+const THICKNESS: f32 = 0.01;
+const BELOW_THICKNESSES: f32 = 4.0;
+const FEWEST_ON_NOISY_RAIL: usize = 20;
 
 pub fn percent(track: &Track) -> f64 {
     let volts = &track.volts;
@@ -23,14 +28,34 @@ pub fn percent(track: &Track) -> f64 {
             .filter(|&&volts| volts >= (1.0 - AT_RAIL) * rail_v)
             .count()
     });
-    let top = pinned(volts, highest).max(at_rail);
+    let clipped_at = |extreme| match pinned(volts, extreme) {
+        0 => crowded(volts, extreme, THICKNESS * (highest - lowest)),
+        count => count,
+    };
+    let top = clipped_at(highest).max(at_rail);
     // An envelope rests on its lower rail.
     let bottom = if track.sensor.is_raw() {
-        pinned(volts, lowest)
+        clipped_at(lowest)
     } else {
         0
     };
     100.0 * (top + bottom) as f64 / volts.len() as f64
+}
+
+fn crowded(volts: &[f32], extreme: f32, thickness_v: f32) -> usize {
+    let within = |reach_v: f32| {
+        volts
+            .iter()
+            .filter(|&volts| (volts - extreme).abs() < reach_v)
+            .count()
+    };
+    let there = within(thickness_v);
+    let below = within((1.0 + BELOW_THICKNESSES) * thickness_v) - there;
+    if there >= FEWEST_ON_NOISY_RAIL && there > PILE_UP * below {
+        there
+    } else {
+        0
+    }
 }
 
 fn pinned(volts: &[f32], extreme: f32) -> usize {

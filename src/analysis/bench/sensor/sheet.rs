@@ -1,7 +1,7 @@
 //! Sensors' figures in columns, one per channel of each file.
 
 use super::super::Sheet;
-use super::super::sheet::{fixed, name_of, significant};
+use super::super::sheet::{chance, fixed, name_of, significant};
 use super::Qualities;
 
 type Figure = fn(&Qualities) -> String;
@@ -54,6 +54,14 @@ pub fn side_by_side(columns: &[(String, &Qualities)], each_contraction: bool) ->
         &header,
         rows.filter(|row| row[1..].iter().any(|cell| cell != "-")),
     );
+    if columns
+        .iter()
+        .any(|(_, qualities)| !qualities.levels.is_empty())
+    {
+        sheet.note(
+            "Repeatability. A small p says that the repeats differ by more than each one wanders.",
+        );
+    }
     let rows = columns.iter().flat_map(|(title, qualities)| {
         qualities.levels.iter().map(move |level| {
             [
@@ -65,7 +73,7 @@ pub fn side_by_side(columns: &[(String, &Qualities)], each_contraction: bool) ->
                 significant(level.sd_v),
                 fixed(level.variation_percent, 1),
                 fixed(level.anova_f, 2),
-                fixed(level.anova_p, 3),
+                chance(level.anova_p),
             ]
         })
     });

@@ -34,7 +34,17 @@ impl Recipe {
         // An odd multiplier keeps one seed's second channel from being the next seed's first.
         let seed_of =
             |channel: usize| self.seed ^ (channel as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let electrode = |channel| Electrode::new(seed_of(channel), self.rate_hz, self.sensor);
+        let first = Condition {
+            fatigue: 0.0,
+            sweat: 0.0,
+            ..self.last
+        };
+        let electrode = |channel| {
+            let mut electrode = Electrode::new(seed_of(channel), self.rate_hz, self.sensor);
+            // A second in the hum, which lifts an envelope's floor.
+            (0..self.rate_hz as u32).for_each(|_| _ = electrode.volts(0.0, &first));
+            electrode
+        };
         let mut electrodes: Vec<Electrode> =
             (0..self.protocol.channels().len()).map(electrode).collect();
         let (mut sample, mut until_s, mut row) = (0, 0.0, Vec::new());
