@@ -1,0 +1,12 @@
+//! The analysis bench, through `myoctl` as a technician runs it.
+
+mod changes;
+mod desk;
+mod fatigue;
+mod hold;
+mod odd_input;
+mod onsets;
+mod real_files;
+mod report;
+mod sensor;
+mod synth;

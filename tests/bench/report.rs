@@ -1,0 +1,156 @@
+use myod::internals::analysis::session::Writer;
+use myod::internals::control::{Command, Controller, Frame, Setup, hand::Hand};
+use myod::internals::settings::profile;
+
+use crate::desk::*;
+
+/// With a profile in `p.toml`, for the synthetic wearer in `a.csv`.
+fn fitted() -> Desk {
+    let desk = Desk::with_synthetic("--duration 30");
+    desk.text("calibrate --from a.csv --sensor raw --mode proportional --profile p.toml");
+    desk
+}
+
+#[test]
+fn the_hand_on_the_page_is_the_hand_in_a_replay() {
+    let desk = fitted();
+    let plan = [
+        (3.0, 0.006),
+        (2.0, 0.3),
+        (16.0, 0.006),
+        (2.0, 0.3),
+        (2.0, 0.006),
+    ];
+    let mut volts = noise(1, 1000.0, &plan);
+    volts[8000..12_000].fill(3.0);
+    let wear = Desk::with_signal(1000.0, &volts);
+    desk.write("wear.csv", &wear.read("a.csv"));
+    let flags = "wear.csv --profile p.toml --set recalibration.interval_s=10";
+    let (hand, replayed) = (
+        &desk.json(&format!("report {flags}"))["hand"],
+        desk.json(&format!("replay {flags}")),
+    );
+    for (field, value) in replayed.as_object().unwrap() {
+        assert_eq!(hand[field], *value, "{field}");
+    }
+    assert_eq!(hand["grasps"], 2);
+    let page = desk.read("wear.html");
+    let shapes = [
+        "signal",
+        "amplitude",
+        "effort",
+        "closure",
+        "fault",
+        "line onset",
+        "line recalibration",
+    ];
+    for class in shapes {
+        assert!(
+            page.contains(&format!("<path class=\"{class}\" d=\"M")),
+            "{class}"
+        );
+    }
+    let remedy = hand["faults"][0]["remedy"]
+        .as_str()
+        .unwrap()
+        .split(['\'', '`'])
+        .next()
+        .unwrap();
+    for words in [
+        remedy,
+        "Spectrum",
+        "SNR dB",
+        "Onsets",
+        "Hold test",
+        "Fatigue",
+        "Changes",
+    ] {
+        assert!(page.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn the_daemons_recording_brings_its_own_profile_and_commands() {
+    let desk = fitted();
+    let wearer = profile::load(&desk.path("p.toml")).unwrap();
+    let setup = Setup {
+        rate_hz: 1000.0,
+        hand: Hand::five_fingered(),
+        wearer,
+    };
+    let mut controller = Controller::new(&setup).unwrap();
+    let mut writer = Writer::new(Vec::new(), &setup, &controller.handover()).unwrap();
+    for (at, volts) in noise(
+        2,
+        1000.0,
+        &[(2.0, 0.006), (2.0, 0.3), (3.0, 0.006), (2.0, 0.3)],
+    )
+    .into_iter()
+    .enumerate()
+    {
+        if at == 6000 {
+            controller.command(Command::Stop);
+            writer.command(&Command::Stop).unwrap();
+        }
+        let mut frame = Frame {
+            time_s: 500.0 + at as f64 / 1000.0,
+            ..Frame::default()
+        };
+        frame.volts[0] = volts as f32;
+        writer
+            .frame(&frame, controller.step(&frame).closure)
+            .unwrap();
+    }
+    std::fs::write(desk.path("day.csv"), writer.get_mut()).unwrap();
+    let hand = &desk.json("report day.csv")["hand"];
+    assert!(
+        hand["calibration_from"] == "daemon"
+            && hand["mode"] == "proportional"
+            && hand["grasps"] == 1,
+        "{hand}"
+    );
+    assert!(desk.read("day.html").contains("title=\"0:06.0 stopped\""));
+}
+
+#[test]
+fn names_and_labels_stay_text_and_nothing_is_fetched() {
+    let desk = Desk::with_synthetic("--duration 20");
+    desk.replace("ch1", "<script>alert(1)</script>");
+    desk.replace("half", "\"\"\"><img/src=x>\"");
+    std::fs::rename(desk.path("a.csv"), desk.path("<u>.csv")).unwrap();
+    desk.text("report <u>.csv -o page.html");
+    let page = desk.read("page.html");
+    for markup in ["<script", "<img", "<u>", "<link", "href", "url(", "@import"] {
+        assert!(!page.contains(markup), "{markup}");
+    }
+    assert!(page.contains("&lt;script&gt;alert(1)") && page.contains("&quot;&gt;&lt;img"));
+}
+
+#[test]
+fn long_an_hour_makes_a_small_page() {
+    let desk = Desk::with_synthetic("--duration 3600 --sensor low-cost --rate 50");
+    desk.text("report a.csv");
+    let page = desk.read("a.html");
+    assert!(
+        page.len() < 1_500_000 && page.contains("<b>1:00:00</b>"),
+        "{} bytes",
+        page.len()
+    );
+}
+
+#[test]
+fn a_page_replaces_neither_its_recording_nor_its_profile() {
+    let desk = fitted();
+    desk.refuses("report a.csv -o a.csv", 2, "would overwrite");
+    desk.refuses(
+        "report a.csv --profile p.toml -o p.toml",
+        2,
+        "would overwrite",
+    );
+    desk.refuses(
+        "report a.csv --profile p.toml --set control.mode=patterns",
+        1,
+        "calibration of grips",
+    );
+    assert!(!desk.path("a.html").exists());
+}
