@@ -20,15 +20,21 @@ const SPACING: f32 = 0.101_538_57;
 /// Measurements are rounded to this fraction of the spacing, so that likelihoods can be tabled.
 const FINER: usize = 4;
 /// The variance that ln a gains in a second of a hold. More ripples more.
-const DRIFT_PER_S: f32 = 0.004;
+const DRIFT_PER_S: f32 = 0.003;
 /// A ramp shows as errors of one sign. They are averaged over this long,
 const RAMP_S: f32 = 0.5;
 /// and each variance by which that average exceeds chance adds this much drift.
+/// Some tasks are all ramps. So that excess, weighed by the amplitude, is also averaged over this
+/// long, and adds this much drift for each unit beyond what holds give.
+const UNREST_S: f32 = 15.0;
+const UNREST_DRIFT: f32 = 0.4;
+const UNREST_FROM: f32 = 0.35;
 const RAMP_DRIFT: f32 = 0.04;
+const MOST_SURPRISE: f32 = 9.0;
 /// How often the amplitude jumps by a small ratio, and by a large one as at an onset or a release.
 /// More answers a step sooner, and mistakes more bursts of noise for one.
 const NEAR_JUMPS_PER_S: f32 = 0.03;
-const FAR_JUMPS_PER_S: f32 = 0.2;
+const FAR_JUMPS_PER_S: f32 = 0.3;
 const NEAR_RATIO: f32 = 1.5;
 const FAR_RATIO: f32 = 4.0;
 /// The likelihood of a measurement that says nothing about the muscle, which bounds the harm of one.
@@ -56,6 +62,7 @@ pub struct AmplitudeFilter {
     estimate: f32,
     /// The recent mean of the measurements' relative error.
     bias: f32,
+    unrest: f32,
     span_s: f32,
     shape: f32,
 }
@@ -81,6 +88,7 @@ impl AmplitudeFilter {
             jump: std::array::from_fn(jump),
             estimate: LOWEST,
             bias: 0.0,
+            unrest: 0.0,
             span_s,
             shape,
         }
@@ -88,13 +96,10 @@ impl AmplitudeFilter {
 
     /// Takes a measurement and gives the expected amplitude.
     pub fn step(&mut self, measured: f32) -> f32 {
+        let drift = self.drift();
         let fine = (place(measured) * FINER as f32 + 0.5) as usize;
         let likelihood = &self.likelihood[fine % FINER][POINTS - fine / FINER..][..POINTS];
         let jump = &self.jump[POINTS - (place(self.estimate) + 0.5) as usize..][..POINTS];
-        let surprise = self.bias * self.bias * self.shape * 2.0 * RAMP_S / self.span_s;
-        let per_s = DRIFT_PER_S + RAMP_DRIFT * (surprise - 1.0).max(0.0);
-        // Spreading more than half of each point to its neighbours would be unstable.
-        let drift = (per_s * self.span_s / (2.0 * SPACING * SPACING)).min(0.25);
         let mut before = [self.belief[0]; POINTS + 2];
         before[1..=POINTS].copy_from_slice(&self.belief);
         before[POINTS + 1] = self.belief[POINTS - 1];
@@ -115,5 +120,17 @@ impl AmplitudeFilter {
         let error = (measured.max(LOWEST) / self.estimate - 1.0).clamp(-1.0, 1.0);
         self.bias += (error - self.bias) * self.span_s / RAMP_S;
         self.estimate
+    }
+
+    /// The share of each point's probability that moves to each neighbour in this step.
+    fn drift(&mut self) -> f32 {
+        let surprise = self.bias * self.bias * self.shape * 2.0 * RAMP_S / self.span_s;
+        let weighed = surprise.min(MOST_SURPRISE) * self.estimate.min(1.0);
+        self.unrest += (weighed - self.unrest) * self.span_s / UNREST_S;
+        let per_s = DRIFT_PER_S
+            + RAMP_DRIFT * (surprise - 1.0).max(0.0)
+            + UNREST_DRIFT * (self.unrest - UNREST_FROM).max(0.0);
+        // Moving more than half of a point would be unstable.
+        (per_s * self.span_s / (2.0 * SPACING * SPACING)).min(0.25)
     }
 }

@@ -36,7 +36,8 @@ impl LagCompensator {
         };
         let share = smoothing(dt_s, LEFT_IN * self.charge_s);
         self.lead += (tau_s * change / dt_s - self.lead) * share;
-        if self.lead.abs() < 1e-20 {
+        // A fall far quicker than the stage can discharge is not its own, as at the end of a glitch.
+        if self.lead < -2.0 * volts.abs() || self.lead.abs() < 1e-20 {
             self.lead = 0.0;
         }
         volts + self.lead

@@ -131,7 +131,9 @@ impl MainsCanceller {
             self.pull[tone] = 2.0 / FOLLOW_S * expected.min(self.power).sqrt();
         }
         for mains in 0..MAINS_HZ.len() {
-            let strength = 2.0 * self.tone_power(mains * HARMONICS) + self.quiet_power;
+            // Counting the harmonics keeps a fundamental that is not there from steering them off.
+            let tones = (0..HARMONICS).map(|k| self.tone_power(mains * HARMONICS + k));
+            let strength = 2.0 * tones.sum::<f32>() + self.quiet_power;
             let radians = std::mem::take(&mut self.phase_error[mains]) / strength;
             self.offset_hz[mains] = (self.offset_hz[mains] + radians / (TAU * STEER_S))
                 .clamp(-MOST_OFFSET_HZ, MOST_OFFSET_HZ);

@@ -32,7 +32,8 @@ const LOWEST_REST: f32 = 0.02;
 const PRECISION_SPAN_S: f32 = 0.04;
 /// The share of the measured precision that is relied on, since real EMG has heavier tails than the
 /// Gamma law. More is quicker, and ripples more.
-const PRECISION_TRUST: f32 = 0.6;
+const RAW_TRUST: f32 = 0.8;
+const ENVELOPE_TRUST: f32 = 0.5;
 /// What is reported when there is no noise to measure by.
 const BEST_SNR_DB: f32 = 80.0;
 const BEST_SEPARATION: f32 = 99.0;
@@ -158,11 +159,7 @@ fn scale(
             "mains hum of {hum_v:.4} V drowns the muscle; check the reference electrode, and move away from mains cables"
         ));
     }
-    let precision_hz = precision_hz(
-        &at_full,
-        if sensor.is_raw() { 0.0 } else { rest_v },
-        rate_hz,
-    );
+    let precision_hz = precision_hz(&at_full, rest_v, sensor.is_raw(), rate_hz);
     let shape = precision_hz * tick_s(rate_hz);
     let noise_v = if sensor.is_raw() {
         rest_v
@@ -199,7 +196,12 @@ fn jitter(values: &[f32]) -> f32 {
     spread(&steps) / std::f32::consts::SQRT_2
 }
 
-fn precision_hz(at_full: &[f32], floor_v: f32, rate_hz: f64) -> f32 {
+fn precision_hz(at_full: &[f32], rest_v: f32, is_raw: bool, rate_hz: f64) -> f32 {
+    let (floor_v, trust) = if is_raw {
+        (0.0, RAW_TRUST)
+    } else {
+        (rest_v, ENVELOPE_TRUST)
+    };
     let height_v = mean(at_full) - floor_v;
     let over = |ticks: usize| {
         let means: Vec<_> = at_full.windows(ticks).map(mean).collect();
@@ -211,7 +213,7 @@ fn precision_hz(at_full: &[f32], floor_v: f32, rate_hz: f64) -> f32 {
         2.0 * (height_v / spread(&steps)).powi(2) / (ticks as f32 * tick_s(rate_hz))
     };
     let ticks = (PRECISION_SPAN_S / tick_s(rate_hz)).round() as usize;
-    (PRECISION_TRUST * over(1).min(over(ticks)))
+    (trust * over(1).min(over(ticks)))
         .min(PRECISIONS_HZ.1)
         .max(PRECISIONS_HZ.0)
 }

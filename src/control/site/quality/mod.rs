@@ -4,6 +4,7 @@
 //! faulty when it lasts. What shows only over time, a level too steady or one that never ends,
 //! makes it faulty directly. A fault keeps its first cause until the signal is clean and at rest.
 
+mod dropout;
 mod lasting;
 mod rails;
 mod wobble;
@@ -199,6 +200,11 @@ impl Monitor {
             self.age_s = sign.age_s + dt_s;
         }
         self.clean_s = 0.0;
+        if sign.is_effort && self.fault.is_none() {
+            // A hard squeeze clips again and again, so only one unbroken stretch counts.
+            self.doubt_s = self.doubt_s.min(sign.age_s);
+            self.age_s = sign.age_s + dt_s;
+        }
         self.doubt_s = (self.doubt_s + dt_s).min(HUM_PATIENCE_S);
         if self.doubt_s >= sign.patience_s {
             self.fault.get_or_insert(sign.kind);
@@ -231,7 +237,8 @@ impl Monitor {
                 .filter(|_| !in_contraction)
                 .unwrap_or(0.0);
             return Some(Sign {
-                is_effort: may_be_clipping && in_strong_one,
+                // A raw signal that stands on a rail has no amplitude, so its last one is kept.
+                is_effort: may_be_clipping && in_strong_one && !self.is_raw,
                 ..Sign::new(kind, pinned_s.max(climb_s) + RINGING_S, patience_s)
             });
         }

@@ -1,5 +1,6 @@
 //! Notices samples that are pinned: at a rail, or frozen at any other value.
 
+use super::dropout::Dropout;
 use crate::{
     control::{
         SignalFault,
@@ -40,6 +41,7 @@ pub struct Rails {
     /// `None` with no calibration, when standing still means nothing.
     scale: Option<Scale>,
     is_rail_known: bool,
+    dropout: Option<Dropout>,
     /// An envelope's recent level, or a raw signal's recent distance from its bias.
     trail_v: f32,
     /// Whether standing still at `anchor_v` would be a fault.
@@ -100,6 +102,7 @@ impl Rails {
             possible_v,
             scale,
             is_rail_known: rail_v.is_some(),
+            dropout: calibration.and_then(|calibration| Dropout::new(sensor, calibration)),
             trail_v: 0.0,
             is_odd: false,
             anchor_v: 0.0,
@@ -112,7 +115,8 @@ impl Rails {
 
     #[inline]
     pub fn step(&mut self, volts: f32, dt_s: f32) {
-        let run = if volts >= self.high_v || volts <= self.low_v {
+        let is_out = (self.dropout.as_mut()).is_some_and(|dropout| dropout.step(volts, dt_s));
+        let run = if volts >= self.high_v || volts <= self.low_v || is_out {
             self.clipped_s += dt_s;
             Some(if volts >= self.high_v {
                 Run::High

@@ -57,7 +57,7 @@ pub fn of_graded(efforts: &Histogram, strongest: f32, present: Levels) -> Result
 fn two_levels(efforts: &Histogram, present: Levels) -> Option<Levels> {
     let half = present.half?;
     let split = efforts.split_above(LEAST_EFFORT * present.boundaries()[0])?;
-    let least_ratio = LEAST_GROUP_RATIO.min(0.9 * present.full / half);
+    let least_ratio = LEAST_GROUP_RATIO.min((present.full / half).powf(0.7));
     let are_two = split.separation >= LEAST_SEPARATION
         && split.high >= least_ratio * split.low
         && split.least_weight >= LEAST_LEVEL_S;
