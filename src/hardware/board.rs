@@ -76,7 +76,10 @@ impl Board {
         self.sensed_at = self.bus.clock.now();
         let readings = self.sampler.read(self.sensed_at);
         let hardware = self.fault();
-        self.outages += u64::from(hardware.is_some() && !self.in_outage);
+        if hardware.is_some() && !self.in_outage {
+            self.outages += 1;
+            self.servos.suspect();
+        }
         self.in_outage = hardware.is_some();
         Frame {
             time_s: self.sensed_at.as_secs_f64(),

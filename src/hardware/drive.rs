@@ -80,6 +80,15 @@ impl Drive {
         self.idle_s = if limp { self.idle_s + dt_s } else { 0.0 };
     }
 
+    /// After the chip was in doubt, with the width that it has now.
+    pub fn resume(&mut self, found: Option<u16>, count_us: f32) {
+        let found_us = found.map(|counts| f32::from(counts) * count_us);
+        if found_us.is_some_and(|found_us| self.is_within_stops(found_us, ROUNDING_US)) {
+            (self.wanted, self.position_us) = (found, found_us);
+        }
+        self.stale = true;
+    }
+
     /// Rounds inwards at the end stops. Only a jog is outside them to begin with.
     fn counts(&self, pulse_us: f32, count_us: f32) -> u16 {
         let (least_us, most_us) = if self.is_within_stops(pulse_us, ROUNDING_US) {

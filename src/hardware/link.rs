@@ -157,7 +157,7 @@ impl ChipError {
             ),
             Self::Misbehaves => OpenError::new(
                 format!("what answers as the {chip} does not keep its settings"),
-                "check that no other chip has that address, and that the supply is steady",
+                "check that SDA is not shorted to ground, that no other chip has that address, and that the supply is steady",
             ),
         }
     }

@@ -203,6 +203,11 @@ impl Pca9685 {
         found.mode & !RESTART == AUTO_INCREMENT && found.prescale == self.prescale
     }
 
+    /// Has the next [`Self::tend`] check the chip.
+    pub fn suspect(&mut self) {
+        self.check_at = Duration::ZERO;
+    }
+
     /// Call it every cycle. It checks the chip when that is due, and mends what it can.
     pub fn tend(&mut self, now: Duration) -> Standing {
         self.try_tending(now).unwrap_or_else(|_| {
@@ -218,22 +223,22 @@ impl Pca9685 {
         if self.state == State::Ready && self.passes_check(now)? {
             return Ok(Standing::Checked);
         }
-        match self.state {
+        let drained = match self.state {
             State::Draining { until } if now < until => return Ok(Standing::Busy),
-            State::Draining { .. } => self.set_up()?,
-            State::Ready | State::Doubtful => {
-                let found = self.settings()?;
-                if !self.is_ours(found) {
-                    self.bus.count_reset();
-                    if found.is_awake() {
-                        self.stop_all()?;
-                        let until = self.bus.clock.now() + self.frame(found.prescale);
-                        self.state = State::Draining { until };
-                        return Ok(Standing::Busy);
-                    }
-                    self.set_up()?;
-                }
+            State::Draining { .. } => true,
+            State::Ready | State::Doubtful => false,
+        };
+        // Read again after draining too: it may have been the bus that was wrong, and not the chip.
+        let found = self.settings()?;
+        if !self.is_ours(found) {
+            if found.is_awake() && !drained {
+                self.stop_all()?;
+                let until = self.bus.clock.now() + self.frame(found.prescale);
+                self.state = State::Draining { until };
+                return Ok(Standing::Busy);
             }
+            self.set_up()?;
+            self.bus.count_reset();
         }
         self.state = State::Ready;
         Ok(Standing::Recovered)
@@ -270,7 +275,8 @@ impl Pca9685 {
     fn read(&mut self, register: u8) -> Result<u8, ChipError> {
         let mut byte = [0];
         self.registers
-            .write_read(self.address, &[register], &mut byte)?;
+            .write_read(self.address, &[register], &mut byte)
+            .inspect_err(|_| self.state = State::Doubtful)?;
         Ok(byte[0])
     }
 }

@@ -110,6 +110,11 @@ impl Servos {
         pose
     }
 
+    /// For when something else on the bus has failed.
+    pub fn suspect(&mut self) {
+        self.chip.suspect();
+    }
+
     pub fn is_lost(&self) -> bool {
         self.lost_at.is_some()
     }
@@ -117,17 +122,14 @@ impl Servos {
     /// `dt_s` is how much travel time this cycle is worth.
     pub fn drive(&mut self, output: &Output, now: Duration, dt_s: f32) {
         let standing = self.chip.tend(now);
-        if standing == Standing::Recovered {
-            self.drives.iter_mut().for_each(|drive| drive.stale = true);
-        }
+
         let reached = match standing {
             Standing::Lost => false,
-            Standing::Busy => true,
-            // `output` answers a frame in which the chip was out of reach, so it is out of date.
-            _ if self.is_lost() => self.write(MAX_SERVOS).is_ok(),
-            _ => {
+            Standing::Busy => !self.is_lost(),
+            Standing::Recovered => self.pick_up().is_ok(),
+            Standing::Ready | Standing::Checked => {
                 self.lead(output, now, dt_s);
-                self.transfer(now, standing != Standing::Ready).is_ok()
+                self.transfer(now, standing == Standing::Checked).is_ok()
             }
         };
         if reached {
@@ -135,6 +137,15 @@ impl Servos {
         } else {
             self.bear_outage(output, now, dt_s);
         }
+    }
+
+    /// Goes on from what the servos really get, since the last writes may have reached no chip.
+    /// This cycle's output is not used: it may answer a frame in which the chip was out of reach.
+    fn pick_up(&mut self) -> Result<(), ChipError> {
+        for drive in &mut self.drives {
+            drive.resume(self.chip.width(drive.output)?, self.count_us);
+        }
+        self.write(MAX_SERVOS)
     }
 
     /// The pins change only between pulses, so that none is clipped.

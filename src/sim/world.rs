@@ -32,6 +32,8 @@ pub struct Faults {
     pub refusals: u32,
     /// The I2C chips that have dropped off the bus.
     pub silent: Vec<u8>,
+    /// SDA is shorted to ground. Every transfer seems acknowledged, reads zeros and reaches no chip.
+    pub sda_low: bool,
     /// The I2C clock, where it is not the config's.
     pub i2c_speed_hz: Option<u32>,
     /// The MCP3x08s are gone, and every byte reads as this.
@@ -127,6 +129,15 @@ impl World {
         self.transfers += 1;
         if self.remote.0.bus_stuck.load(Relaxed) {
             return Err(ErrorKind::Bus);
+        }
+        if self.faults.sda_low {
+            self.spend_bus_time(operations);
+            for operation in operations {
+                if let Operation::Read(answer) = operation {
+                    answer.fill(0);
+                }
+            }
+            return Ok(());
         }
         let refused = self.strike(address);
         let mut adcs = self.config.adc.iter();

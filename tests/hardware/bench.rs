@@ -16,7 +16,8 @@ pub const ADC: u8 = 0x48;
 pub const PCA9685: u8 = 0x40;
 
 /// The ways for the PCA9685 to go out of reach, and to come back.
-pub const OUTAGES: [fn(&Simulator, bool); 2] = [
+pub const OUTAGES: [fn(&Simulator, bool); 3] = [
+    |simulator, on| simulator.world().faults.sda_low = on,
     |simulator, on| simulator.remote().stick_bus(on),
     |simulator, on| simulator.world().faults.silent = Vec::from_iter(on.then_some(PCA9685)),
 ];

@@ -266,12 +266,13 @@ fn absent_chip_or_stuck_bus_at_start_is_named_with_its_remedy() {
 
 #[test]
 fn no_mix_of_faults_and_requests_puts_a_pulse_out_of_range_or_moves_it_too_fast() {
-    for seed in 0..150 {
+    let seeds = std::env::var("MYOD_FAULT_SEQUENCES").map_or(300, |count| count.parse().unwrap());
+    for seed in 0..seeds {
         let mut random = Pcg32::seed_from_u64(seed);
         let mut bench = Bench::gripping(["", WITH_OE, WITH_POWER_SWITCH][seed as usize % 3]);
         for _ in 0..40 {
             bench.world().faults.spared = random.random_range(0..12);
-            match random.random_range(0..12) {
+            match random.random_range(0..13) {
                 0 => bench.world().faults.refusals = random.random_range(1..9),
                 1 => bench.world().faults.pca9685_resets = true,
                 2 => bench.world().faults.adcs_reset = true,
@@ -281,14 +282,39 @@ fn no_mix_of_faults_and_requests_puts_a_pulse_out_of_range_or_moves_it_too_fast(
                 6 => bench.output.servos_enabled = random.random_bool(0.7),
                 7 => bench.ask([f32::NAN, f32::INFINITY][random.random_range(0..2)]),
                 8 | 9 => bench.ask(random.random_range(1000.0..=2000.0)),
-                _ => {
-                    bench.simulator.remote().stick_bus(false);
-                    bench.world().faults.silent.clear();
-                }
+                10 => bench.world().faults.sda_low = true,
+                _ => OUTAGES
+                    .iter()
+                    .for_each(|outage| outage(&bench.simulator, false)),
             }
             bench.run(random.random_range(0.0..0.2));
         }
         let verdict = bench.pulses.without_clipped().check(&bench.config);
         assert_eq!(verdict, Ok(()), "seed {seed}");
+    }
+}
+
+#[test]
+fn data_line_held_low_is_one_outage_and_its_zeros_are_never_samples() {
+    for mut bench in on_each_adc() {
+        bench.world().faults.sda_low = true;
+        let frames = bench.run(2.0);
+        assert!(
+            frames
+                .iter()
+                .all(|frame| frame.hardware.is_some() && frame.volts[0].is_nan())
+        );
+        assert_says(
+            Board::open(&bench.config, &bench.simulator).err().unwrap(),
+            &["SDA"],
+        );
+        bench.world().faults.sda_low = false;
+        bench.run(0.1);
+        let (frame, counters) = (bench.step(), bench.board.counters());
+        assert_eq!(
+            (frame.hardware, counters.outages, counters.resets),
+            (None, 1, 0)
+        );
+        assert_near(frame.volts[0], 1.0, 0.002);
     }
 }

@@ -261,6 +261,14 @@ fn keys_that_contradict_each_other_are_refused() {
         ],
     );
     assert_refuses(
+        &FIVE_FINGERS.replace("bus = 0", "bus = 1"),
+        &[(
+            "chip_select = 0",
+            "chip_select = 1",
+            &["the SPI bus and button both use GPIO 17"],
+        )],
+    );
+    assert_refuses(
         REFERENCE,
         &[("\"on-off\"", "\"two-site\"", &["two channels or more"])],
     );

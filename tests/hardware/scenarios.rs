@@ -185,6 +185,35 @@ fn lost_adc_holds_the_grip_and_the_button_still_opens() {
 }
 
 #[test]
+fn losing_one_of_two_adcs_leaves_the_wearer_what_the_other_allows() {
+    let mut auxiliary_apart = builds::example("two-site");
+    auxiliary_apart.load = None;
+    let mut closing_site_apart = auxiliary_apart.clone();
+    closing_site_apart.channel[0].adc = Some("auxiliary".into());
+    closing_site_apart.channel[0].input = 3;
+    for (config, can_close) in [(auxiliary_apart, true), (closing_site_apart, false)] {
+        let (mut rig, prompter) = Rig::with_synthetic_wearer(config, 5);
+        let closure_after = |rig: &mut Rig, effort| {
+            for prompt in ["rest", effort, "rest"] {
+                prompter.follow(prompt);
+                rig.run(2.0);
+            }
+            rig.closure()
+        };
+        assert!(closure_after(&mut rig, "close") > 0.9);
+        rig.world().faults.silent = vec![0x49];
+        assert!(closure_after(&mut rig, "rest") > 0.9);
+        assert!(closure_after(&mut rig, "open") < 0.05);
+        assert_eq!(closure_after(&mut rig, "close") > 0.05, can_close);
+        assert_eq!(
+            rig.snapshot().faults[0],
+            Fault::Hardware(HardwareFault::AdcLost)
+        );
+        rig.assert_safe();
+    }
+}
+
+#[test]
 fn hand_does_not_close_by_itself_when_the_servo_driver_comes_back() {
     let mut rig = Rig::with_effort(builds::envelopes("on-off", 1, ""), |_, _| 0.0);
     rig.run(1.0);

@@ -1,14 +1,22 @@
 //! Recordings played into the emulated ADCs, and the builds that are made up for them.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{path::Path, sync::atomic::Ordering::Relaxed};
 
 use myod::internals::{
-    control::{Channel, site::SensorModel},
+    control::{
+        Channel, Event,
+        fitting::{self, Labelled},
+        site::SensorModel,
+    },
+    recording::{self, ReadOptions},
     settings::config::{Config, Samples},
     sim::{Playback, Source},
 };
 
-use crate::bench::{Bench, assert_near};
+use crate::{
+    bench::{Bench, assert_near},
+    rig::Rig,
+};
 
 fn channels(model: SensorModel, count: usize) -> Vec<Channel> {
     let channel = |place| Channel {
@@ -113,4 +121,40 @@ fn virtual_servo_moves_at_an_mg995s_speed_and_heats_against_an_object() {
             .temperature_c(myod::internals::control::Probe::Servo)
             > 50.0
     );
+}
+
+#[test]
+fn each_of_twenty_real_grasps_closes_the_virtual_hand() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/files");
+    if !folder.exists() {
+        return eprintln!("skipped: {} is absent", folder.display());
+    }
+    let [fit, wear] = ["ottobock_fit.csv", "ottobock_wear.csv"]
+        .map(|name| recording::load(&folder.join(name), &ReadOptions::default()).unwrap());
+    let samples = Samples {
+        rate_hz: wear.info.rate_hz,
+        volts: wear.channels,
+    };
+    let config = Config::simulating(&channels(SensorModel::Ottobock, 1), Some(&samples));
+    let labelled = Labelled {
+        rate_hz: fit.info.rate_hz,
+        volts: fit.channels,
+        names: fit.label_names,
+        labels: fit
+            .labels
+            .iter()
+            .map(|label| label.map(|label| label as u8))
+            .collect(),
+    };
+    let (wearer, _) = fitting::fit(&config.wearer(), &config.hand(), &labelled, false).unwrap();
+    let mut rig = Rig::new(config, wearer, Playback::new(samples));
+    rig.run(150.0);
+    assert_eq!(
+        (
+            rig.remote().grasps(),
+            rig.count(|event| matches!(event, Event::Fault(_)))
+        ),
+        (20, 0)
+    );
+    rig.assert_safe();
 }

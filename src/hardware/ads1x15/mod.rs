@@ -118,9 +118,10 @@ impl Ads1x15 {
         if let Some(volts) = self.collect(pin, done_at)? {
             return Ok(volts);
         }
-        self.bus.count_reset();
         let done_at = self.start(pin)?;
-        self.collect(pin, done_at)?.ok_or(ChipError::Misbehaves)
+        let volts = self.collect(pin, done_at)?.ok_or(ChipError::Misbehaves)?;
+        self.bus.count_reset();
+        Ok(volts)
     }
 
     /// `None` if the chip has lost the settings that the shot began with.

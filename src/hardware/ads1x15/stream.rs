@@ -125,8 +125,8 @@ impl Stream {
         let mut code = self.driver.code()?;
         let doubtful = code == 0 || now >= check_at;
         if doubtful && !self.has_settings()? {
-            self.registers.bus.count_reset();
             self.set_up()?;
+            self.registers.bus.count_reset();
             code = self.driver.code()?;
         }
         self.check_at = if doubtful {

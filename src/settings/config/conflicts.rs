@@ -209,10 +209,15 @@ fn pins(config: &Config) -> Result<(), String> {
     if config.adc.iter().any(|adc| !adc.chip.is_i2c()) {
         let spi_pins: &[u8] = match config.spi.bus {
             0 => &[7, 8, 9, 10, 11],
-            1 => &[18, 19, 20, 21],
+            1 => &[19, 20, 21],
             _ => &[],
         };
         claims.extend(spi_pins.iter().map(|&pin| ("the SPI bus", pin)));
+    }
+    // Bus 1's overlay takes its chip select lines in order, as far as the last that is used.
+    let spi_adcs = config.adc.iter().filter(|adc| !adc.chip.is_i2c());
+    if let (1, Some(last)) = (config.spi.bus, spi_adcs.map(Adc::chip_select).max()) {
+        claims.extend((0..=last).map(|line| ("the SPI bus", 18 - line)));
     }
     claims.extend(config.pins());
     exclusive(claims.iter().map(|(who, pin)| (who, format!("GPIO {pin}"))))

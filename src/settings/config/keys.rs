@@ -147,7 +147,7 @@ sections! {
         travel_s: f32 = Number(0.1, 5.0, "s"), Is(0.25);
     }
     Grip {
-        /// What triggers, calibrations and `myoctl grip` call it
+        /// What triggers, calibrations and `myoctl grip` call it: up to 24 of a-z, 0-9 and '-'
         name: String = Name, Required;
         /// The thumb's bend as the hand closes; a finger that is left out stays straight
         thumb: Option<hand::Path> = Points, Optional;

@@ -9,7 +9,8 @@ pub fn tables() -> String {
     let mut page = format!("### Top level\n\n{}", table(Config::KEYS));
     for key in Config::KEYS {
         let (keys, count) = match (key.kind, key.absent) {
-            (Kind::Table(keys), _) => (keys, "Optional".into()),
+            (Kind::Table(keys), Absent::Optional) => (keys, "Optional".into()),
+            (Kind::Table(keys), _) => (keys, "Left out, it has its defaults".into()),
             (Kind::Tables(keys, most), Absent::Required) => (keys, format!("1 to {most}")),
             (Kind::Tables(keys, most), _) => (keys, format!("Up to {most}")),
             _ => continue,

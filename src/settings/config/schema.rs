@@ -47,6 +47,7 @@ impl std::fmt::Display for Kind {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let text = match self {
             Self::Number(least, most, unit) => format!("{least} to {most} {unit}"),
+            Self::Whole(least, most, unit) if least == most => format!("{least} {unit}"),
             Self::Whole(least, most, unit) => format!("a whole number, {least} to {most} {unit}"),
             Self::Address(least, most) => format!("{least:#04x} to {most:#04x}"),
             Self::Name => format!("up to {LONGEST_NAME} letters, digits, spaces, '-', '_' or '.'"),
