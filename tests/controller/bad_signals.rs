@@ -35,7 +35,7 @@ fn railed_input_never_closes_the_hand_and_control_returns_after_rest() {
 
 #[test]
 fn fault_in_mid_grip_keeps_the_grip_and_the_button_lets_go() {
-    for volts in [RAIL_V, 1.1] {
+    for volts in [RAIL_V, 0.0, 1.1] {
         let mut rig = armed("on-off", 1);
         rig.hold(&[1.0], 1.0);
         pin(&rig, Some(volts));

@@ -1,0 +1,13 @@
+//! `myoctl calibrate --from` and `myoctl replay`, and the files that they read and write.
+
+#[path = "../harness/mod.rs"]
+mod harness;
+#[path = "../rig/mod.rs"]
+mod rig;
+
+mod calibrating;
+mod desk;
+mod docs;
+mod own_recordings;
+mod replaying;
+mod stored_formats;
