@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use super::{interrupt::Interrupt, words};
 use crate::{
-    cli::output::{print_json, say},
+    cli::output::{print_json, say, warn},
     daemon::api::Client,
 };
 
@@ -22,7 +22,7 @@ const POLL: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The file to write, which `myoctl replay` and `calibrate --from` read
+    /// The CSV file to write, which `myoctl replay` and `calibrate --from` read
     file: PathBuf,
     /// Stop after this long; by default at Ctrl-C, or after the last prompt
     #[arg(long, value_parser = words::seconds)]
@@ -76,6 +76,15 @@ impl Arguments {
                 ..Report::default()
             },
         };
+        if self
+            .file
+            .extension()
+            .is_some_and(|ending| !ending.eq_ignore_ascii_case("csv"))
+        {
+            warn(format_args!(
+                "warning: {name} will hold CSV, whatever its name says"
+            ));
+        }
         words::tell(json, &format!("Recording to {name}. Ctrl-C ends it."));
         let ended = self
             .follow(&mut recording, &interrupt, json)
@@ -152,7 +161,7 @@ impl Arguments {
             for label in typed.iter().flat_map(|lines| lines.try_iter()) {
                 // A slip of the finger must not end a recording.
                 if let Err(error) = recording.label(label.trim()) {
-                    crate::cli::output::warn(error);
+                    warn(error);
                 }
             }
             recording.save_part(false)?;
