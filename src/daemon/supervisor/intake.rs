@@ -14,6 +14,7 @@ impl Supervisor {
         let before_s = self.snapshot.time_s;
         let was_running = self.snapshot.state == State::Running;
         self.snapshot.clone_from(self.link.snapshot.read());
+        self.standing.locked = self.snapshot.locked;
         if was_running {
             self.history.wear_s += (self.snapshot.time_s - before_s).max(0.0);
         }

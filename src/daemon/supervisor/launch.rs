@@ -18,6 +18,7 @@ use crate::{
         link::{Load, Order, SupervisorEnd},
         realtime::{self, ControlThread},
     },
+    hardware::OpenError,
     settings::{
         config::Config,
         store::{EndStops, Standing, Store, suit},
@@ -81,6 +82,20 @@ impl Plan {
         standing: &Standing,
         handover: Option<&Handover>,
     ) -> anyhow::Result<(ControlThread, SupervisorEnd)> {
+        let (rate_hz, priority) = (self.config.rate_hz(), self.config.priority());
+        let (cycle, link) = self.open(device, desk, standing, handover)?;
+        let thread = ControlThread::start(cycle, rate_hz, priority);
+        Ok((thread.context("cannot start the control thread")?, link))
+    }
+
+    /// With no `handover`, goes on from the PCA9685's pose and from `standing`.
+    pub fn open(
+        self,
+        device: &Device,
+        desk: &Desk,
+        standing: &Standing,
+        handover: Option<&Handover>,
+    ) -> Result<(Cycle, SupervisorEnd), OpenError> {
         let (mut cycle, mut link) = Cycle::open(
             &self.config,
             device.ports(),
@@ -90,6 +105,11 @@ impl Plan {
         if let Some(handover) = handover {
             cycle.take_over(handover);
         } else {
+            if standing.locked {
+                let mut found = cycle.handover();
+                found.locked = true;
+                cycle.take_over(&found);
+            }
             let grip = standing
                 .grip
                 .as_ref()
@@ -102,8 +122,7 @@ impl Plan {
                 let _ = link.orders.push(Order::Command(command));
             }
         }
-        let thread = ControlThread::start(cycle, self.config.rate_hz(), self.config.priority());
-        Ok((thread.context("cannot start the control thread")?, link))
+        Ok((cycle, link))
     }
 }
 
@@ -144,6 +163,7 @@ impl Supervisor {
             unsaved: Unsaved::new(standing.clone()),
             standing,
             thread: None,
+            stopping: false,
             started: Instant::now(),
             device,
             store,

@@ -25,17 +25,23 @@ pub struct Recalibrating {
 impl Supervisor {
     pub fn recalibrate(&mut self) -> Answer<async_channel::Receiver<Vec<String>>> {
         self.refuse_while_calibrating()?;
+        let method = self.setup.wearer.settings.recalibration.method;
         let refuse = |why: &str| Err(Refusal::NotPossible(why.into()));
         if !self.snapshot.calibrated {
             return refuse("there is no calibration to adjust; run `myoctl calibrate`");
-        } else if self.setup.wearer.settings.recalibration.method == RecalibrationMethod::Off {
+        } else if method == RecalibrationMethod::Off {
             return refuse("recalibration is off; run `myoctl set recalibration.method auto`");
         }
         let (caller, outcomes) = async_channel::bounded(1);
-        self.recalibrating
-            .callers
-            .retain(|caller| !caller.is_closed());
-        self.recalibrating.callers.push(caller);
+        if method == RecalibrationMethod::Midpoint {
+            let begun = "midpoint now collects samples of each level; `myoctl history` will show the outcome";
+            let _ = caller.try_send(vec![begun.into()]);
+        } else {
+            self.recalibrating
+                .callers
+                .retain(|caller| !caller.is_closed());
+            self.recalibrating.callers.push(caller);
+        }
         self.command(Command::Recalibrate);
         Ok(outcomes)
     }

@@ -6,13 +6,12 @@ use tempfile::TempDir;
 
 use super::{Supervisor, launch::Plan};
 use crate::{
-    control::State,
+    control::{State, Wearer},
     daemon::{
         api::{CalibrationOutcome, EntryKind},
         cycle::Cycle,
         desk::Desk,
         device::{Device, Wiring},
-        link::Lifeline,
         realtime::Ticks,
         simulation::Simulation,
     },
@@ -36,29 +35,39 @@ impl Lockstep {
         let mut stored = (!calibrated).then(|| config.wearer());
         let (config, simulation) =
             Simulation::build(Some(config), None, &mut stored, Pace::Instant).unwrap();
-        let (simulator, state) = (simulation.simulator.clone(), tempfile::tempdir().unwrap());
-        let store = Store::open(Some(state.path())).unwrap();
-        let Plan { setup, load, .. } =
-            Plan::new(&config, store.end_stops(), &stored.unwrap()).unwrap();
-        let lifeline = Arc::new(Lifeline::default());
-        let (cycle, link) = Cycle::open(&config, &simulator, load, lifeline.clone()).unwrap();
         let device = Device {
             config,
             config_file: None,
             wiring: Wiring::Simulated(simulation),
         };
+        Self::start(device, &stored.unwrap(), tempfile::tempdir().unwrap())
+    }
+
+    /// A new daemon, with only the chips and the state folder to go on from.
+    fn crash_and_restart(self) -> Self {
+        let Supervisor {
+            device,
+            store,
+            setup,
+            ..
+        } = self.supervisor;
+        drop(store);
+        Self::start(device, &setup.wearer, self.state)
+    }
+
+    fn start(device: Device, wearer: &Wearer, state: TempDir) -> Self {
+        let (store, desk) = (
+            Store::open(Some(state.path())).unwrap(),
+            Desk::new(Arc::default()).0,
+        );
+        let plan = Plan::new(&device.config, store.end_stops(), wearer).unwrap();
+        let (setup, standing) = (plan.setup.clone(), store.standing());
+        let (cycle, link) = plan.open(&device, &desk, &standing, None).unwrap();
         let mut all = Self {
             ticks: Ticks::new(cycle.board.clock(), setup.rate_hz),
-            supervisor: Supervisor::new(
-                device,
-                store,
-                Desk::new(lifeline).0,
-                link,
-                setup,
-                Default::default(),
-            ),
+            simulator: device.simulation().unwrap().simulator.clone(),
+            supervisor: Supervisor::new(device, store, desk, link, setup, standing),
             cycle,
-            simulator,
             state,
         };
         all.run(1.0);
@@ -76,6 +85,19 @@ impl Lockstep {
     fn run_unsupervised(&mut self, seconds: f64) {
         for _ in 0..(seconds * self.supervisor.setup.rate_hz).round() as u32 {
             self.cycle.run(self.ticks.wait());
+        }
+    }
+
+    fn exert(&mut self, effort: f64, seconds: f64) {
+        self.supervisor.prompt(":1.7", "target", effort).unwrap();
+        self.run(seconds);
+    }
+
+    /// Seven grasps in 28 s.
+    fn work(&mut self, effort: f64) {
+        for _ in 0..7 {
+            self.exert(effort, 2.0);
+            self.exert(0.0, 2.0);
         }
     }
 
@@ -148,6 +170,7 @@ fn a_calibration_that_is_cut_short_or_refused_leaves_the_old_one() {
     ];
     for (upset, words) in upsets {
         let mut hand = Lockstep::new(true);
+        hand.supervisor.set("recalibration.method", "off").unwrap();
         let before = hand.supervisor.setup.wearer.clone();
         hand.supervisor
             .calibrate(":1.7", "levels", &[], false)
@@ -168,13 +191,12 @@ fn a_calibration_that_is_cut_short_or_refused_leaves_the_old_one() {
 #[test]
 fn what_is_learnt_is_written_at_most_once_a_period_and_at_the_end() {
     let mut hand = Lockstep::new(true);
-    hand.supervisor
-        .set("recalibration.method", "midpoint")
-        .unwrap();
+    hand.supervisor.set("control.mode", "proportional").unwrap();
     let (mut stored, mut writes) = (hand.stored_profile(), 0);
-    for _ in 0..20 {
+    for round in 0..20 {
+        hand.work(0.75 - 0.01 * f64::from(round));
         hand.supervisor.recalibrate().unwrap();
-        hand.run(29.0);
+        hand.run(1.0);
         writes += u32::from(std::mem::replace(&mut stored, hand.stored_profile()) != stored);
     }
     assert_eq!(writes, 2, "580 s hold two periods");
@@ -192,11 +214,10 @@ fn what_is_learnt_is_written_at_most_once_a_period_and_at_the_end() {
 #[test]
 fn undo_takes_back_a_recalibration() {
     let mut hand = Lockstep::new(true);
-    hand.supervisor
-        .set("recalibration.method", "midpoint")
-        .unwrap();
+    hand.supervisor.set("control.mode", "proportional").unwrap();
     let before = hand.supervisor.setup.wearer.clone();
-    hand.run(60.0);
+    hand.run(1.0);
+    hand.work(0.6);
     let outcomes = hand.supervisor.recalibrate().unwrap();
     hand.run(2.0);
     assert!(outcomes.try_recv().unwrap()[0].starts_with("forearm: "));
@@ -231,4 +252,39 @@ fn a_supervisor_that_is_held_up_loses_counted_samples_and_no_grasp() {
         u64::from(hand.simulator.remote().grasps())
     );
     assert!(hand.supervisor.grasps >= 3);
+}
+
+#[test]
+fn the_wearers_lock_and_the_selected_grip_outlive_a_crash() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor.select_grip("key").unwrap();
+    hand.supervisor.set("triggers.button", "lock").unwrap();
+    hand.press_button(0.2);
+    hand.exert(0.0, 1.0);
+    let grip = hand.supervisor.snapshot.grip;
+
+    let mut hand = hand.crash_and_restart();
+    hand.exert(1.0, 2.0);
+    let snapshot = &hand.supervisor.snapshot;
+    assert!(snapshot.locked && snapshot.closure == 0.0 && snapshot.grip == grip && grip > 0);
+    hand.press_button(0.2);
+    hand.exert(0.0, 2.0);
+    hand.exert(1.0, 2.0);
+    assert!(hand.supervisor.snapshot.closure > 0.9);
+}
+
+#[test]
+fn a_midpoint_recalibration_is_answered_before_it_has_its_samples() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor.set("control.mode", "levels").unwrap();
+    hand.supervisor
+        .set("recalibration.method", "midpoint")
+        .unwrap();
+    let outcomes = hand.supervisor.recalibrate().unwrap();
+    assert!(outcomes.try_recv().unwrap()[0].contains("myoctl history"));
+    hand.run(120.0);
+    assert_eq!(
+        hand.supervisor.history.entries.back().unwrap().kind,
+        EntryKind::Recalibration
+    );
 }

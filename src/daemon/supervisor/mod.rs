@@ -70,6 +70,7 @@ pub struct Supervisor {
     thread: Option<ControlThread>,
     link: SupervisorEnd,
     started: Instant,
+    stopping: bool,
 
     /// What the controller runs on, once it has taken every order.
     setup: Setup,
@@ -142,6 +143,7 @@ impl Supervisor {
     fn shut_down(mut self) -> anyhow::Result<()> {
         let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
         info!("stopping: opening the hand");
+        self.stopping = true;
         self.desk.lifeline.raise(Urgent::Park);
         let give_up = Instant::now() + PARK_WITHIN;
         while !self.snapshot.parked && Instant::now() < give_up {

@@ -33,7 +33,9 @@ impl Supervisor {
                 .of(&self.device.config, place)
                 .is_some();
         }
-        if status.activity == Some(Activity::Jog) && status.faults.is_empty() {
+        if self.stopping {
+            status.reason = Some("myod is stopping, and opens the hand first".into());
+        } else if status.activity == Some(Activity::Jog) && status.faults.is_empty() {
             status.reason = Some("a servo is being jogged".into());
         }
         self.desk

@@ -105,11 +105,7 @@ impl Store {
     }
 
     pub fn switch_to(&mut self, name: &ProfileName) -> Result<(), String> {
-        if !self
-            .outsider
-            .as_ref()
-            .is_some_and(|outsider| outsider.0 == *name)
-        {
+        if self.outsider.as_ref().is_none_or(|it| it.0 != *name) {
             self.save_hand(HandFile {
                 profile: name.clone(),
                 ..self.hand.clone()

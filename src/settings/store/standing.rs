@@ -15,6 +15,8 @@ const FILE: &str = "standing.json";
 pub struct Standing {
     /// By `myoctl stop`.
     pub stopped: bool,
+    /// By the wearer, who may since have relaxed with something in the hand.
+    pub locked: bool,
     /// `None` for the first.
     pub grip: Option<String>,
 }
