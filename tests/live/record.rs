@@ -86,3 +86,18 @@ fn a_recording_cut_short_says_so_and_keeps_what_it_has() {
     recorder.wait().fails(1, &["wear.csv ends early"]);
     hand.myoctl(&["replay", "wear.csv"]).succeeds();
 }
+
+#[test]
+fn samples_that_a_stalled_daemon_never_took_are_counted() {
+    let hand = Hand::simulated(&[]);
+    let mut recorder = start_recording(&hand);
+    let before = hand.status().timing.overruns;
+    hand.daemon.signal(Signal::STOP);
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    hand.daemon.signal(Signal::CONT);
+    hand.until("the overruns", |status| {
+        status.timing.overruns >= before + 40
+    });
+    recorder.signal(Signal::INT);
+    assert!(recorder.wait().json()["skipped"].as_u64().unwrap() >= 40);
+}

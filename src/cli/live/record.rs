@@ -53,6 +53,8 @@ struct Report {
     file: String,
     samples: u64,
     lost: u64,
+    /// Never taken, because the control thread ran late.
+    skipped: u64,
     seconds: f64,
 }
 
@@ -65,6 +67,8 @@ struct Recording<'a> {
 impl Arguments {
     pub fn run(self, client: &Client, json: bool) -> anyhow::Result<()> {
         let interrupt = Interrupt::catch()?;
+        let overruns = || client.status().map(|status| status.timing.overruns);
+        let overruns_before = overruns()?;
         // First, so that a refusal leaves no empty file and replaces no old one.
         client.start_recording()?;
         let name = self.file.display().to_string();
@@ -94,14 +98,19 @@ impl Arguments {
             let synced = recording.file.sync_all();
             synced.with_context(|| format!("cannot write {name}"))?;
         }
-        let report = recording.report;
+        let mut report = recording.report;
         ended.with_context(|| format!("{name} ends early, after {} samples", report.samples))?;
+        report.skipped = overruns()?.saturating_sub(overruns_before);
         if json {
             return print_json(&report);
         }
         say!("Wrote {name}: {}.", report.totals());
         if report.lost > 0 {
             say!("The file marks each gap. Samples are lost when the disk or the machine is busy.");
+        }
+        if report.skipped > 0 {
+            let skipped = words::count(report.skipped, "sample");
+            say!("myod ran late and skipped {skipped}; the time column shows where.");
         }
         Ok(())
     }
