@@ -97,12 +97,14 @@ impl VirtualHand {
     }
 
     /// Whether any servo is getting pulses.
+    #[cfg(feature = "internals")]
     pub fn is_driven(&self) -> bool {
         self.motors
             .iter()
             .any(|motor| motor.live_pulse(self.time_s).is_some())
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_moving(&self) -> bool {
         self.motors.iter().any(|motor| motor.moving)
     }

@@ -266,7 +266,7 @@ fn absent_chip_or_stuck_bus_at_start_is_named_with_its_remedy() {
 
 #[test]
 fn no_mix_of_faults_and_requests_puts_a_pulse_out_of_range_or_moves_it_too_fast() {
-    let seeds = std::env::var("MYOD_FAULT_SEQUENCES").map_or(300, |count| count.parse().unwrap());
+    let seeds = std::env::var("PROPTEST_CASES").map_or(300, |count| count.parse().unwrap());
     for seed in 0..seeds {
         let mut random = Pcg32::seed_from_u64(seed);
         let mut bench = Bench::gripping(["", WITH_OE, WITH_POWER_SWITCH][seed as usize % 3]);

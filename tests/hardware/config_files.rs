@@ -55,6 +55,12 @@ fn name_in_a_legacy_code_page_is_refused_and_not_guessed() {
 }
 
 #[test]
+fn name_may_have_its_accents_written_apart() {
+    let text = TWO_SITE.replace("\"flexor\"", "\"fle\u{301}chisseur\"");
+    assert!(load(text.as_bytes()).is_ok());
+}
+
+#[test]
 fn wrong_path_fails_at_once_and_is_named() {
     let refusal = |path| Config::load(Path::new(path)).unwrap_err();
     assert_says(

@@ -8,6 +8,7 @@ mod bench;
 mod bus_faults;
 mod config;
 mod config_files;
+mod config_manual;
 mod data_sheets;
 mod device_files;
 mod emulated_chips;

@@ -100,7 +100,11 @@ impl Kind {
 }
 
 fn is_name(name: &str) -> bool {
-    let plain = |letter: char| letter.is_alphanumeric() || " -_.".contains(letter);
+    // Some systems write an accent as a character of its own.
+    let accents = '\u{300}'..='\u{36f}';
+    let plain = |letter: char| {
+        letter.is_alphanumeric() || accents.contains(&letter) || " -_.".contains(letter)
+    };
     name.starts_with(char::is_alphanumeric)
         && !name.ends_with(' ')
         && name.chars().count() <= LONGEST_NAME
