@@ -1,5 +1,7 @@
 //! Filters and windows, against values from SciPy, from algebra, or from a naive version.
 
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
 use myod::internals::signal::{
     Conditioner, Filter, Histogram, LagCompensator, SlidingMax, SlidingMean,
 };
@@ -11,7 +13,7 @@ use crate::wearer::assert_near;
 /// The gain for a sine wave, once it has settled.
 fn gain(hz: f64, rate_hz: f64, mut filter: impl FnMut(f64) -> f64) -> f64 {
     let count = rate_hz as usize;
-    let wave = (0..6 * count).map(|n| (std::f64::consts::TAU * hz * n as f64 / rate_hz).sin());
+    let wave = (0..6 * count).map(|n| (TAU * hz * n as f64 / rate_hz).sin());
     let squares: Vec<_> = wave.map(|x| filter(x).powi(2)).collect();
     (2.0 * squares[5 * count..].iter().sum::<f64>() / count as f64).sqrt()
 }
@@ -21,9 +23,9 @@ fn the_band_pass_is_a_fourth_order_butterworth() {
     // From scipy.signal.sosfreqz, for butter(4, 20, "high") and butter(4, 500) at 2000 Hz.
     for (hz, expected) in [
         (5.0, 0.003_901),
-        (20.0, 0.707_11),
+        (20.0, FRAC_1_SQRT_2),
         (100.0, 1.0),
-        (500.0, 0.707_11),
+        (500.0, FRAC_1_SQRT_2),
         (800.0, 0.011_145),
     ] {
         let mut filter = Filter::band_pass(20.0, 500.0, 2000.0);

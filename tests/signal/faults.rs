@@ -156,7 +156,10 @@ fn a_loose_contact_adds_up_to_a_fault() {
 
 #[test]
 fn a_site_that_is_on_from_start_up_never_rests_and_is_stuck() {
-    for (mode, limit_s) in [("control.mode=two-site", 2.0), ("control.mode=on-off", 8.0)] {
+    for (mode, limit_s) in [
+        ("control.mode=two-site", 2.0),
+        ("control.mode=on-off", 10.0),
+    ] {
         let mut wearer = Wearer::behind(plain_envelope(0.05), Envelope, 500.0, &[mode]);
         let scale = 1.3 * wearer.fitted.bounds().onset_v / 0.2;
         let readings = wearer.hold_with(0.0, limit_s + 0.5, |_, volts| scale * volts);

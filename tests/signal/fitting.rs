@@ -51,6 +51,22 @@ fn a_wearer_who_follows_the_prompts_late_gets_the_same_levels() {
 }
 
 #[test]
+fn grasps_of_very_uneven_strength_are_accepted() {
+    let (mut source, mut samples) = (plain_envelope(0.05), 0);
+    let uneven = Box::new(move |effort: f32, condition: &_| {
+        samples += 1;
+        source(effort * [0.4, 1.0, 2.0][samples / 3000 % 3], condition)
+    });
+    let fit = fit(
+        Envelope,
+        uneven,
+        &[Rest, Full].repeat(3),
+        Needs::RestAndFull,
+    );
+    assert_near(fit.unwrap().calibration.bounds().full_v, 1.5, 0.1);
+}
+
+#[test]
 fn a_dead_sensor_is_refused() {
     for model in [Envelope, LowCost, Myoware, Ottobock] {
         let dead = Box::new(|effort: f32, _: &_| 0.2 + 0.003 * effort);

@@ -133,6 +133,14 @@ fn faults_teach_nothing_however_much_they_look_like_contractions() {
 }
 
 #[test]
+fn a_frozen_level_under_the_onset_is_not_learnt_as_rest() {
+    let mut wearer = Wearer::new(SensorModel::LowCost, 100.0, &[]);
+    wearer.hold_with(0.0, 310.0, |_, _| 0.3);
+    assert_eq!(wearer.history.len(), 1);
+    assert_eq!(wearer.present(), wearer.fitted);
+}
+
+#[test]
 fn nothing_is_learnt_while_learning_is_withheld() {
     let mut wearer = Wearer::all_day(&MODES[..1]);
     (wearer.learn, wearer.strength) = (false, 0.6);

@@ -7,11 +7,12 @@ use super::calibration::Levels;
 use crate::signal::smoothing;
 
 /// How long the amplitude must be at twice the onset to count. Nearer the onset takes longer, and
-/// further beyond it is up to `SUREST_ONSET` times quicker. More ignores more twitches, and closes later.
+/// further beyond it is up to `SUREST` times quicker. More ignores more twitches, and closes later.
 const ONSET_S: f32 = 0.08;
-const SUREST_ONSET: f32 = 3.0;
+const SUREST: f32 = 3.0;
 /// The weight of an amplitude that is barely beyond the onset, which makes that a sharp threshold.
 const BARELY: f32 = 0.3;
+/// For this long after start-up, anything beyond the onset counts at once.
 const STARTING_S: f32 = 0.2;
 /// How long it must be back at rest; a shallower dip takes longer.
 const RELEASE_S: f32 = 0.08;
@@ -114,7 +115,7 @@ impl Activity {
             (self.weigh_onset(effort, height, is_graded, dt_s), ONSET_S)
         };
         self.lasted_s += dt_s;
-        self.doubt_s = (self.doubt_s + against.clamp(-SUREST_ONSET, SUREST_ONSET) * dt_s).max(0.0);
+        self.doubt_s = (self.doubt_s + against.clamp(-SUREST, SUREST) * dt_s).max(0.0);
         if self.doubt_s < needed_s {
             return;
         }
@@ -148,7 +149,7 @@ impl Activity {
         self.strength += (1.0 - self.strength) * smoothing(dt_s, STRENGTH_MEMORY_S);
         match against > 0.0 {
             // A signal that is on from the start must not pass for rest while evidence gathers.
-            true if self.is_starting && self.lasted_s < STARTING_S => SUREST_ONSET,
+            true if self.is_starting && self.lasted_s < STARTING_S => SUREST,
             true => against + BARELY,
             false => against,
         }

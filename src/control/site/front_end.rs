@@ -45,6 +45,10 @@ pub struct Sample {
 }
 
 #[derive(Clone, Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "one for each site, and read at every sample"
+)]
 enum Path {
     Raw {
         conditioner: Conditioner,

@@ -102,8 +102,9 @@ impl Tracker {
         }
         let effort = self.gain * self.levels.effort(amplitude);
         let level = self.picker.step(self.levels.at(effort), self.levels, dt_s);
+        let chosen_level = self.published.verdict.level.unwrap_or(level);
         match self.mode {
-            Mode::Levels | Mode::Fingers => self.activity.follow(level != Level::Rest, dt_s),
+            Mode::Levels | Mode::Fingers => self.activity.follow(chosen_level != Level::Rest, dt_s),
             mode => self
                 .activity
                 .step(effort, self.levels, mode == Mode::Proportional, dt_s),
@@ -118,7 +119,7 @@ impl Tracker {
             dt_s,
             amplitude,
             window_v: self.published.verdict.window_v,
-            level: self.published.verdict.level.unwrap_or(reading.level),
+            level: chosen_level,
             is_active: reading.active,
             trust,
         };

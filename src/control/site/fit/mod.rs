@@ -26,6 +26,8 @@ const LEAST_ENVELOPE_RISE: f32 = 0.1;
 const LEAST_RISE_V: f32 = 0.01;
 /// Levels nearer than this many standard deviations are misread one time in six.
 const LEAST_SEPARATION: f32 = 2.0;
+/// Levels this ratio apart will do however they scatter, which is then mostly late reactions.
+const AMPLE_RATIO: f32 = 8.0;
 /// Rest lies at least this share of the way from zero to full effort.
 const LOWEST_REST: f32 = 0.02;
 /// Precision is measured over spans this long, which takes in how neighbouring ticks go together.
@@ -34,6 +36,8 @@ const PRECISION_SPAN_S: f32 = 0.04;
 /// Gamma law. More is quicker, and ripples more.
 const RAW_TRUST: f32 = 0.8;
 const ENVELOPE_TRUST: f32 = 0.5;
+/// The most wobble that is assumed where no full effort lasted long enough to show it.
+const ASSUMED_WOBBLE: f32 = 0.05;
 /// What is reported when there is no noise to measure by.
 const BEST_SNR_DB: f32 = 80.0;
 const BEST_SEPARATION: f32 = 99.0;
@@ -218,7 +222,7 @@ fn precision_hz(at_full: &[f32], rest_v: f32, is_raw: bool, rate_hz: f64) -> f32
         .max(PRECISIONS_HZ.0)
 }
 
-/// The wobble of the steadier parts of the full efforts; 0 if none lasted long enough to tell.
+/// The wobble of the steadier parts of the full efforts.
 fn wobble(calibration: &SiteCalibration, measured: &Measured) -> f32 {
     let mut wobble = Wobble::default();
     let mut held_s = 0.0;
@@ -235,6 +239,10 @@ fn wobble(calibration: &SiteCalibration, measured: &Measured) -> f32 {
             wobble.filter(|_| held_s >= WOBBLE_S)
         })
         .collect();
+    if wobbles.is_empty() {
+        let at_full = measured.ticks_at(Level::Full, measured.amplitudes_v());
+        return (spread(&at_full) / calibration.span_v()).min(ASSUMED_WOBBLE);
+    }
     quantile(&wobbles, 0.25)
 }
 
@@ -253,11 +261,14 @@ fn place_levels(
     let filtered: Vec<_> = filtered.collect();
     let [rest, half, full] = Level::ALL.map(|level| {
         let amplitudes = measured.ticks_at(level, filtered.iter().copied());
-        (level, quantile(&amplitudes, 0.5), spread(&amplitudes))
+        // Levels scatter in proportion to their size, so uneven grasps are no nearer to rest.
+        let logarithms: Vec<_> = amplitudes.iter().map(|amplitude| amplitude.ln()).collect();
+        (level, quantile(&amplitudes, 0.5), spread(&logarithms))
     });
     let separation = |low: (Level, f32, f32), high: (Level, f32, f32)| {
-        let separation = (2.0 * (high.1 - low.1) / (low.2 + high.2)).min(BEST_SEPARATION);
-        if high.1 >= LEAST_RATIO * low.1 && separation >= LEAST_SEPARATION {
+        let separation = (2.0 * (high.1 / low.1).ln() / (low.2 + high.2)).min(BEST_SEPARATION);
+        let is_clear = separation >= LEAST_SEPARATION || high.1 >= AMPLE_RATIO * low.1;
+        if high.1 >= LEAST_RATIO * low.1 && is_clear {
             return Ok(separation);
         }
         let (low_v, high_v) = (calibration.volts(low.1), calibration.volts(high.1));

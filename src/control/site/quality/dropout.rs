@@ -15,6 +15,8 @@ const ZERO_BELOW: f32 = 0.3;
 /// Up to this effort the sensor is resting, and it must have done so for this long.
 const RESTING_BELOW: f32 = 0.1;
 const RESTED_S: f32 = 0.2;
+/// A fall from less than this effort may be the arm's posture, and little is held with it.
+const FALL_FROM: f32 = 0.25;
 /// The time constant with which the level before a fall is remembered.
 const TRAIL_S: f32 = 0.01;
 
@@ -22,6 +24,7 @@ const TRAIL_S: f32 = 0.01;
 pub struct Dropout {
     zero_below_v: f32,
     resting_below_v: f32,
+    fall_from_v: f32,
     trail_v: f32,
     rested_s: f32,
 }
@@ -35,6 +38,7 @@ impl Dropout {
         (!sensor.is_raw() && !may_rest_at_zero).then_some(Self {
             zero_below_v: ZERO_BELOW * bias_v,
             resting_below_v: bias_v + RESTING_BELOW * span_v,
+            fall_from_v: bias_v + FALL_FROM * span_v,
             trail_v: bias_v,
             rested_s: 0.0,
         })
@@ -48,7 +52,7 @@ impl Dropout {
                 self.rested_s = (self.rested_s + dt_s).min(2.0 * RESTED_S);
             }
             self.trail_v += (volts - self.trail_v) * smoothing(dt_s, TRAIL_S);
-        } else if self.trail_v > self.resting_below_v && self.rested_s >= RESTED_S {
+        } else if self.trail_v > self.fall_from_v && self.rested_s >= RESTED_S {
             return true;
         } else {
             self.rested_s = (self.rested_s - dt_s).max(0.0);

@@ -5,6 +5,8 @@ use crate::control::{SignalFault, tuning::Mode};
 
 /// A level is too steady below this share of the wobble at the fit.
 const STEADY_SHARE: f32 = 0.1;
+/// Below this share it is frozen, which is harmless at rest but must not be learnt as rest.
+const FROZEN_SHARE: f32 = 0.005;
 /// A level that turns steady this soon after its onset never was a muscle.
 const SETTLING_S: f32 = 1.0;
 /// One that was must stay too steady for this long. The hand holds meanwhile, as it would anyway.
@@ -13,7 +15,7 @@ const STEADY_PATIENCE_S: f32 = 2.0;
 const REST_S: f32 = 0.2;
 /// How long a signal may be active from start-up, and how long any hold may last. With two sites
 /// the hand keeps its grip unaided, so nobody holds for long, and the other site must get its turn.
-const ONE_SITE_LIMITS_S: (f32, f32) = (8.0, 900.0);
+const ONE_SITE_LIMITS_S: (f32, f32) = (10.0, 900.0);
 const TWO_SITE_LIMITS_S: (f32, f32) = (2.0, 45.0);
 
 #[derive(Clone, Debug, Default)]
@@ -21,6 +23,7 @@ pub struct Lasting {
     limits_s: Option<(f32, f32)>,
     wobble: Wobble,
     is_steady: bool,
+    is_frozen: bool,
     steady_s: f32,
     has_rested: bool,
 }
@@ -35,6 +38,10 @@ impl Lasting {
         };
     }
 
+    pub fn is_frozen(&self) -> bool {
+        self.is_frozen
+    }
+
     /// Gives a fault with its age.
     pub fn step(
         &mut self,
@@ -46,6 +53,7 @@ impl Lasting {
         self.has_rested |= muscle.rest_s > REST_S;
         if let Some(wobble) = self.wobble.step(amplitude, dt_s) {
             self.is_steady = wobble < STEADY_SHARE * fitted_wobble;
+            self.is_frozen = wobble < FROZEN_SHARE * fitted_wobble;
         }
         let is_steady = self.is_steady && muscle.contraction_s > Some(WOBBLE_S - RINGING_S);
         self.steady_s = if is_steady { self.steady_s + dt_s } else { 0.0 };

@@ -149,7 +149,7 @@ impl Monitor {
 
     /// Whether there is no sign at all, not even one that still counts as effort.
     pub fn is_spotless(&self) -> bool {
-        self.clean_s > 0.0 && self.fault.is_none()
+        self.clean_s > 0.0 && self.fault.is_none() && !self.lasting.is_frozen()
     }
 
     pub fn judge(&mut self, tick: &Tick, muscle: Muscle) -> Quality {
