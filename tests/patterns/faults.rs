@@ -58,6 +58,21 @@ fn grips_that_only_the_failed_channel_told_apart_are_often_withheld() {
 }
 
 #[test]
+fn an_envelope_that_drops_to_zero_unreported_is_left_out_until_it_returns() {
+    let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
+    for channel in 0..4 {
+        for grip in [OPEN, POWER, PINCH, POINT] {
+            let mut samples = [wear.forearm.make(grip, 1.5), wear.forearm.make(REST, 1.5)].concat();
+            samples.iter_mut().for_each(|volts| volts[channel] = 0.0);
+            let made: Vec<_> = samples.iter().map(|volts| wear.step(volts)).collect();
+            assert_eq!(wear.named(&made), [grip.0], "without {channel}");
+        }
+        wear.make(REST, 1.0);
+        assert!(wear.recognises(PINCH));
+    }
+}
+
+#[test]
 fn a_suspect_sample_withholds_the_grip_at_once_and_it_returns() {
     let mut wear = Forearm::four_envelopes(1).calibrated(&GRIPS);
     wear.make(POWER, 1.0);

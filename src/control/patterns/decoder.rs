@@ -8,6 +8,7 @@ use super::{
     library::Library,
     model::PatternModel,
     scale::Scale,
+    silence::Silence,
     vigour::Vigour,
 };
 use crate::control::{
@@ -79,6 +80,7 @@ struct Fitted {
     strengths: PerClass,
     evidence: Evidence,
     vigour: Vigour,
+    silence: Silence,
     suspect_s: PerChannel,
     /// Whether this frame holds a suspect sample from a channel that is still in use.
     tainted: bool,
@@ -100,6 +102,7 @@ impl Fitted {
             library: Library::new(tries, classes, scale, model.shares_band_with(rate_hz)),
             evidence: Evidence::new(classes),
             vigour: Vigour::FITTED,
+            silence: Silence::new(channels),
             suspect_s: PerChannel::default(),
             tainted: false,
             gripped_s: 0.0,
@@ -136,7 +139,7 @@ impl Fitted {
                 Quality::Suspect => *suspect_s + dt_s.max(f32::MIN_POSITIVE),
                 Quality::Faulty { .. } => PATIENCE_S,
             };
-            usable[index] = *suspect_s < PATIENCE_S;
+            usable[index] = *suspect_s < PATIENCE_S && !self.silence.is_dead(index);
             self.tainted |= usable[index] && *suspect_s > 0.0;
         }
         if self.tainted {
@@ -158,6 +161,7 @@ impl Fitted {
         }
         let (scale, gain) = (self.library.scale(), self.vigour.gain());
         let moment = self.contractions.step(features, scale, gain, dt_s);
+        self.silence.step(features, moment.is_some(), dt_s);
         match &moment {
             Some(moment) => self.decide(moment, dt_s, tuning),
             None => self.relax(),

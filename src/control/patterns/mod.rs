@@ -20,6 +20,7 @@ mod library;
 mod model;
 mod packing;
 mod scale;
+mod silence;
 mod space;
 mod vigour;
 
