@@ -7,6 +7,10 @@ use super::{Cue, tuning::Tuning};
 /// Takes effect before the next frame. Recordings store these, so the names are a stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would be freed in real time"
+)]
 pub enum Command {
     /// Hold the pose and ignore EMG, until `Resume`.
     Stop,

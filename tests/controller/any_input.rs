@@ -25,7 +25,7 @@ enum Happening {
     Samples(Vec<f32>),
     Auxiliary(f32),
     Pinned(usize, Option<f32>),
-    Command(Command),
+    Command(Box<Command>),
     /// A setting by its place, and a place in its range from 0 to 1.
     Set(usize, f32),
     Button(bool),
@@ -66,7 +66,7 @@ fn happening() -> impl Strategy<Value = Happening> {
         3 => proptest::collection::vec(number(), 1..60).prop_map(Happening::Samples),
         1 => number().prop_map(Happening::Auxiliary),
         2 => (0..2_usize, proptest::option::weighted(0.4, 0.0..3.3_f32)).prop_map(|(at, volts)| Happening::Pinned(at, volts)),
-        5 => command.prop_map(Happening::Command),
+        5 => command.prop_map(|command| Happening::Command(command.into())),
         3 => (0..SETTINGS.len(), 0.0..=1.0_f32).prop_map(|(place, share)| Happening::Set(place, share)),
         1 => any::<bool>().prop_map(Happening::Button),
         1 => (1..20_u32).prop_map(Happening::MissingAcknowledges),
@@ -95,7 +95,7 @@ fn apply(rig: &mut Rig, happening: Happening) {
             });
         }),
         Happening::Pinned(channel, volts) => rig.world().faults.pinned_v[channel] = volts,
-        Happening::Command(command) => rig.command(command),
+        Happening::Command(command) => rig.command(*command),
         Happening::Set(place, share) => {
             let pick = |names: &[&str]| {
                 names[((names.len() - 1) as f32 * share).round() as usize].to_owned()

@@ -110,7 +110,7 @@ fn long_each_trigger_is_recognised_at_least_95_times_in_100() {
 
 #[test]
 fn double_pulse_is_one_trigger_and_does_not_drop_what_is_held() {
-    let holds: [(&str, Option<(&str, &str)>, &[f32]); 4] = [
+    let holds: [(_, _, &[f32]); 4] = [
         ("on-off", Some(("control.latch", "true")), &[1.0]),
         ("on-off", Some(("control.contraction", "opens")), &[1.0]),
         ("two-site", None, &[1.0, 0.0]),

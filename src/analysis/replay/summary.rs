@@ -18,7 +18,8 @@ pub struct Summary {
     pub fault_s: f64,
     pub grip_changes: u64,
     pub triggers: u64,
-    /// Those that changed a calibration.
+    /// Those that came due on any channel, and how many of them changed a calibration.
+    pub recalibrations_due: u64,
     pub recalibrations: u64,
     pub faults: Vec<Trouble>,
     pub warnings: Vec<Trouble>,
@@ -110,6 +111,7 @@ impl Tally {
             Event::GripChanged(_) => summary.grip_changes += 1,
             Event::Triggered(_) => summary.triggers += 1,
             Event::Recalibrated { recalibration, .. } => {
+                summary.recalibrations_due += 1;
                 summary.recalibrations += u64::from(recalibration.before != recalibration.after);
             }
             Event::Fault(fault) => count(&mut summary.faults, fault.explain(&names()), now_s),

@@ -29,7 +29,13 @@ pub fn describe(summary: &Summary) -> String {
         ("Closed", share(summary.closed_s)),
         ("Grip changes", summary.grip_changes.to_string()),
         ("Triggers", summary.triggers.to_string()),
-        ("Recalibrations", summary.recalibrations.to_string()),
+        (
+            "Recalibrations",
+            format!(
+                "{} made, of {} due",
+                summary.recalibrations, summary.recalibrations_due
+            ),
+        ),
         ("In a fault", share(summary.fault_s)),
     ];
     for (kind, troubles) in [("Fault", &summary.faults), ("Warning", &summary.warnings)] {
