@@ -60,10 +60,11 @@ fn rising_noise_is_not_taken_for_a_contraction() {
 }
 
 #[test]
-fn a_dropout_does_not_pass_for_the_resting_floor() {
+fn a_dropout_or_a_dip_does_not_pass_for_the_resting_floor() {
     let level_v = |at: usize| match at / 100 {
         3..5 | 12..14 => 0.5,
         8 => 0.0,
+        16 if at % 100 < 30 => 0.1,
         _ => 0.3,
     };
     let hiss = noise(6, 100.0, &[(18.0, 0.003)]);
@@ -74,6 +75,26 @@ fn a_dropout_does_not_pass_for_the_resting_floor() {
         .collect();
     let found = Desk::with_signal(100.0, &volts).analyze("onsets a.csv --sensor envelope");
     assert_all_near(&each(&found["activations"], "start"), &[3.0, 12.0], 0.05);
+}
+
+#[test]
+fn short_rests_between_holds_are_not_dropouts() {
+    let volts: Vec<f64> = (0..6400)
+        .map(|at| if at % 3100 < 200 { 0.02 } else { 2.0 })
+        .collect();
+    let found = Desk::with_signal(100.0, &volts).analyze("onsets a.csv --sensor envelope");
+    assert_all_near(&each(&found["activations"], "start"), &[2.0, 33.0], 0.05);
+}
+
+#[test]
+fn a_spell_on_the_rail_is_no_contraction() {
+    let mut volts = noise(8, 1000.0, &[(2.0, REST), (2.0, 0.2), (12.0, REST)]);
+    volts[7000..9000].fill(3.0);
+    assert_all_near(
+        &starts_and_ends(&Desk::with_signal(1000.0, &volts)).0,
+        &[2.0],
+        0.02,
+    );
 }
 
 #[test]

@@ -102,6 +102,10 @@ fn the_daemons_recording_brings_its_own_profile_and_commands() {
             .unwrap();
     }
     std::fs::write(desk.path("day.csv"), writer.get_mut()).unwrap();
+    assert_eq!(
+        String::from_utf8_lossy(&desk.run("report day.csv").stderr),
+        ""
+    );
     let hand = &desk.json("report day.csv")["hand"];
     assert!(
         hand["calibration_from"] == "daemon"

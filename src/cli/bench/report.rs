@@ -126,7 +126,7 @@ impl Arguments {
                     .take(MAX_CHANNELS)
                     .collect();
                 if channels.is_empty() {
-                    return Ok(Err("there is no contraction to calibrate on at a rate that the hand takes; give --profile".into()));
+                    return Ok(Err("no channel can be calibrated on this recording, which takes rest and a contraction at 50 Hz or more; give --profile".into()));
                 }
                 (
                     Wearer {

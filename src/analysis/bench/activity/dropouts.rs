@@ -50,6 +50,12 @@ fn from_raw(track: &Track) -> Vec<f32> {
     } else {
         silence
     };
+    // The filters ring for a moment when the signal leaves, and when it comes back.
+    let ringing = if are_dropouts { reach } else { 0 };
+    let still: Vec<f32> = still.into_iter().map(f32::from).collect();
+    let still = floor::largest_within(&still, ringing)
+        .into_iter()
+        .map(|still| still > 0.0);
     let blocks = track.amplitude.iter().zip(still);
     blocks
         .map(|(&rms, still)| if still { stand_in } else { rms.max(silence) })
@@ -57,14 +63,20 @@ fn from_raw(track: &Track) -> Vec<f32> {
 }
 
 /// An envelope that has lost its supply falls to nothing sooner than its RC stage could let it.
+/// Nothing is the rest instead where the recording starts or ends on it, or often returns to it.
 fn from_envelope(track: &Track) -> Vec<f32> {
-    const NOTHING: f32 = 0.03;
-    const FALL_S: f64 = 0.05;
+    const NOTHING: f32 = 0.1;
+    const FALL_S: f64 = 0.1;
+    const MOST_SHARE: f32 = 0.1;
     let mut amplitude = track.amplitude.clone();
-    let usual = stats::quantile(&amplitude, MOST_DROPOUT_SHARE);
+    let usual = stats::quantile(&amplitude, MOST_SHARE);
+    let is_nothing = |volts: &f32| volts.abs() < NOTHING * usual;
+    if amplitude.first().is_some_and(is_nothing) || amplitude.last().is_some_and(is_nothing) {
+        return amplitude;
+    }
     let mut end = 0;
     let fall = track.blocks_in(FALL_S).max(2);
-    for span in spans_where(amplitude.iter().map(|&volts| volts.abs() < NOTHING * usual)) {
+    for span in spans_where(amplitude.iter().map(is_nothing)) {
         let fell_from = span
             .start
             .checked_sub(fall)

@@ -6,7 +6,7 @@ use super::super::detectors::stride_and_rate_hz;
 use super::super::sheet::fixed;
 use super::super::{Sheet, stats};
 use super::band::{Axis, Band};
-use super::timeline::clock;
+use super::ruler::clock;
 use crate::analysis::replay::{Replay, Summary, hand_for, match_channels};
 use crate::analysis::session::{self, Entry, Start};
 use crate::control::site::Bounds;

@@ -5,6 +5,8 @@ mod charts;
 mod hand;
 mod html;
 mod page;
+mod ribbon;
+mod ruler;
 mod timeline;
 
 use serde::Serialize;

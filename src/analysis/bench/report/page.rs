@@ -3,8 +3,8 @@
 use super::super::sheet::fixed;
 use super::super::track::runs;
 use super::super::{Sheet, sensor};
-use super::timeline::{self, clock};
-use super::{Axis, ChannelReport, HandLog, charts, html};
+use super::ruler::clock;
+use super::{Axis, ChannelReport, HandLog, charts, html, timeline};
 use crate::recording::Recording;
 
 const STYLE: &str = include_str!("style.css");
@@ -88,12 +88,15 @@ impl Page<'_> {
         }
         if let Ok(HandLog { summary, .. }) = self.hand {
             let faults = summary.faults.iter().map(|fault| fault.times).sum();
+            let plural = |count| if count == 1 { "" } else { "s" };
             let counts = [
-                ("grasps", summary.grasps),
-                ("recalibrations", summary.recalibrations),
-                ("faults", faults),
+                ("grasp", summary.grasps),
+                ("recalibration", summary.recalibrations),
+                ("fault", faults),
             ];
-            figures.extend(counts.map(|(name, count)| (name.into(), count.to_string())));
+            figures.extend(
+                counts.map(|(name, count)| (format!("{name}{}", plural(count)), count.to_string())),
+            );
         }
         let figure = |(name, value): (String, String)| format!("<li><b>{value}</b>{name}</li>");
         format!(

@@ -5,39 +5,19 @@
 use super::super::sheet::significant;
 use super::band::{Axis, Band, HEIGHT, Scale};
 use super::hand::{HandLog, SiteLog};
+use super::ribbon::{ribbon, until_next};
+use super::ruler::ruler;
 use super::{ChannelReport, html};
 use crate::control::site::Bounds;
 
 const ZOOMS: [usize; 3] = [1, 4, 16];
 /// A zoom is offered if it leaves this many columns in view.
 const FEWEST_IN_VIEW: usize = 300;
-const MOST_TICKS_IN_VIEW: f64 = 12.0;
-const TICK_STEPS_S: [f64; 17] = [
-    0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0,
-    3600.0,
-];
-/// A ribbon keeps this many of its longest stretches.
-const MOST_STRETCHES: usize = 2000;
 /// The effort lane reaches past full effort.
 const EFFORTS: Scale = Scale {
     low: 0.0,
     high: 1.5,
 };
-
-/// As minutes and seconds, with hours where there are any.
-pub fn clock(time_s: f64, decimals: usize) -> String {
-    let unit = 10_f64.powi(decimals as i32);
-    let time_s = (time_s * unit).round() / unit;
-    let (minutes, width) = (
-        (time_s / 60.0) as u64,
-        if decimals == 0 { 2 } else { 3 + decimals },
-    );
-    let seconds = format!("{:0width$.decimals$}", time_s % 60.0);
-    match minutes / 60 {
-        0 => format!("{minutes}:{seconds}"),
-        hours => format!("{hours}:{:02}:{seconds}", minutes % 60),
-    }
-}
 
 pub fn draw(
     axis: Axis,
@@ -81,27 +61,6 @@ pub fn draw(
         "<div class=\"timeline\">Zoom {}\n<div class=\"window\" tabindex=\"0\"><div class=\"strip\">{rulers}{lanes}{rulers}</div></div></div>\n",
         zooms().map(button).collect::<String>()
     )
-}
-
-fn ruler(axis: Axis, zoom: usize) -> String {
-    let least_s = axis.duration_s / zoom as f64 / MOST_TICKS_IN_VIEW;
-    let step_s = TICK_STEPS_S
-        .into_iter()
-        .find(|&step_s| step_s >= least_s)
-        .unwrap_or((least_s / 3600.0).ceil() * 3600.0);
-    let decimals = (-step_s.log10()).ceil().max(0.0) as usize;
-    let tick = |number: usize| {
-        let at_s = number as f64 * step_s;
-        format!(
-            "<i style=\"left:{:.3}%\">{}</i>",
-            axis.percent(at_s),
-            clock(at_s, decimals)
-        )
-    };
-    let ticks: String = (0..(axis.duration_s / step_s).ceil() as usize)
-        .map(tick)
-        .collect();
-    format!("<div class=\"ruler zoom{zoom}\">{ticks}</div>\n")
 }
 
 struct Lane<'a> {
@@ -302,60 +261,4 @@ fn hand_lanes(axis: Axis, hand: &HandLog) -> String {
                 .iter()
                 .map(|(at_s, grip)| (*at_s, grip.as_str(), "")),
         )
-}
-
-/// Gives each value its start and its end.
-fn until_next<Value>(
-    axis: Axis,
-    changes: impl Iterator<Item = (f64, Value)>,
-) -> Vec<(f64, f64, Value)> {
-    let mut stretches: Vec<(f64, f64, Value)> = Vec::new();
-    for (at_s, value) in changes {
-        if let Some(last) = stretches.last_mut() {
-            last.1 = at_s;
-        }
-        stretches.push((at_s, axis.duration_s, value));
-    }
-    stretches
-}
-
-/// A row of named stretches, from each one's start, words and style. Rest is left blank.
-fn ribbon<'a>(
-    axis: Axis,
-    title: &str,
-    changes: impl Iterator<Item = (f64, &'a str, &'static str)>,
-) -> String {
-    let mut stretches = until_next(
-        axis,
-        changes.map(|(at_s, words, class)| (at_s, (words, class))),
-    );
-    stretches.retain(|(_, _, (words, _))| !["", "rest"].contains(words));
-    if stretches.is_empty() {
-        return String::new();
-    }
-    let mut note = String::new();
-    if stretches.len() > MOST_STRETCHES {
-        note = format!(
-            "<h3><span>Only the longest {MOST_STRETCHES} of {} stretches:</span></h3>",
-            stretches.len()
-        );
-        stretches
-            .select_nth_unstable_by(MOST_STRETCHES, |a, b| (b.1 - b.0).total_cmp(&(a.1 - a.0)));
-        stretches.truncate(MOST_STRETCHES);
-    }
-    let stretch = |&(start_s, end_s, (words, class)): &(f64, f64, (&str, &str))| {
-        let (left, width, words) = (
-            axis.percent(start_s),
-            axis.percent(end_s - start_s),
-            html::text(words),
-        );
-        format!(
-            "<i class=\"{class}\" style=\"left:{left:.3}%;width:{width:.3}%\" title=\"{} {words}\">{words}</i>",
-            clock(start_s, 1)
-        )
-    };
-    format!(
-        "{note}<div class=\"row\"><h3 class=\"scale\">{title}</h3><div class=\"ribbon\">{}</div></div>\n",
-        stretches.iter().map(stretch).collect::<String>()
-    )
 }
