@@ -53,7 +53,8 @@ pub fn at(place: f32) -> f32 {
 
 #[derive(Clone, Debug)]
 pub struct AmplitudeFilter {
-    belief: [f32; POINTS],
+    /// With each end repeated, so that nothing drifts off the grid.
+    belief: [f32; POINTS + 2],
     grid: [f32; POINTS],
     /// By the measurement's fraction of a place, then by the distance of a point from it.
     likelihood: [[f32; 2 * POINTS]; FINER],
@@ -82,7 +83,7 @@ impl AmplitudeFilter {
             NEAR_JUMPS_PER_S * more * span_s / POINTS as f32
         };
         Self {
-            belief: [1.0 / POINTS as f32; POINTS],
+            belief: [1.0 / POINTS as f32; POINTS + 2],
             grid: std::array::from_fn(|point| at(point as f32)),
             likelihood: std::array::from_fn(|f| std::array::from_fn(|i| likelihood(f, i))),
             jump: std::array::from_fn(jump),
@@ -100,22 +101,23 @@ impl AmplitudeFilter {
         let fine = (place(measured) * FINER as f32 + 0.5) as usize;
         let likelihood = &self.likelihood[fine % FINER][POINTS - fine / FINER..][..POINTS];
         let jump = &self.jump[POINTS - (place(self.estimate) + 0.5) as usize..][..POINTS];
-        let mut before = [self.belief[0]; POINTS + 2];
-        before[1..=POINTS].copy_from_slice(&self.belief);
-        before[POINTS + 1] = self.belief[POINTS - 1];
+        let mut after = [0.0; POINTS];
         for point in 0..POINTS {
-            let inflow = before[point] + before[point + 2] - 2.0 * before[point + 1];
-            self.belief[point] =
-                (before[point + 1] + drift * inflow + jump[point]) * likelihood[point];
+            let here = self.belief[point + 1];
+            let inflow = self.belief[point] + self.belief[point + 2] - 2.0 * here;
+            after[point] = (here + drift * inflow + jump[point]) * likelihood[point];
         }
         // Separate sums, so that the compiler may use vector instructions.
         let (mut totals, mut moments) = ([0.0; LANES], [0.0; LANES]);
         for point in 0..POINTS {
-            totals[point % LANES] += self.belief[point];
-            moments[point % LANES] += self.belief[point] * self.grid[point];
+            totals[point % LANES] += after[point];
+            moments[point % LANES] += after[point] * self.grid[point];
         }
         let scale = totals.iter().sum::<f32>().recip();
-        self.belief.iter_mut().for_each(|belief| *belief *= scale);
+        for (belief, after) in self.belief[1..].iter_mut().zip(&after) {
+            *belief = after * scale;
+        }
+        (self.belief[0], self.belief[POINTS + 1]) = (self.belief[1], self.belief[POINTS]);
         self.estimate = moments.iter().sum::<f32>() * scale;
         let error = (measured.max(LOWEST) / self.estimate - 1.0).clamp(-1.0, 1.0);
         self.bias += (error - self.bias) * self.span_s / RAMP_S;

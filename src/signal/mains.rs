@@ -24,6 +24,8 @@ const SPAN_S: f32 = 0.02;
 const QUIET_RISE_PER_S: f32 = 0.3;
 /// A tone that aliases closer than this to 0 Hz cannot be told from the signal's own level.
 const LOWEST_ALIAS_HZ: f32 = 8.0;
+/// A residual counts for no more than this many times its RMS, so that an onset teaches little.
+const WILDEST: f32 = 2.0;
 const SILENCE: f32 = 1e-20;
 
 #[derive(Clone, Debug)]
@@ -40,6 +42,7 @@ pub struct MainsCanceller {
     offset_hz: [f32; 2],
     phase_error: [f32; 2],
     power: f32,
+    rms: f32,
     quiet_power: f32,
     span_s: f32,
 }
@@ -64,6 +67,7 @@ impl MainsCanceller {
             offset_hz: [0.0; 2],
             phase_error: [0.0; 2],
             power: SILENCE,
+            rms: SILENCE.sqrt(),
             quiet_power: f32::INFINITY,
             span_s: 0.0,
         }
@@ -83,13 +87,17 @@ impl MainsCanceller {
         let pairs: [f32; HARMONICS] = std::array::from_fn(|k| self.re[k] + self.re[k + HARMONICS]);
         let residual = sample - ((pairs[0] + pairs[2]) + (pairs[1] + pairs[3]));
 
-        let step_s = dt_s.min(SPAN_S);
-        let correction = residual * step_s / self.power.max(residual * residual / 4.0).sqrt();
-        self.power += (residual * residual + SILENCE - self.power) * (step_s / SPAN_S).min(0.25);
-        let most = residual.abs() / TONES as f32;
+        let step_s = lesser(dt_s, SPAN_S);
+        let limited = -lesser(-lesser(residual, WILDEST * self.rms), WILDEST * self.rms);
+        let gain = step_s / self.rms;
         for tone in 0..TONES {
-            self.re[tone] += (self.pull[tone] * correction).max(-most).min(most);
+            self.re[tone] += lesser(self.pull[tone] * gain, 1.0 / TONES as f32) * limited;
         }
+        // One sample late, so that the next sample need not wait for the root.
+        self.rms = self.power.sqrt();
+        self.power +=
+            (residual * residual + SILENCE - self.power) * lesser(step_s * SPAN_S.recip(), 0.25);
+        let correction = gain * limited;
         for (mains, error) in self.phase_error.iter_mut().enumerate() {
             *error -= self.pull[mains * HARMONICS] * correction * self.im[mains * HARMONICS];
         }
@@ -114,7 +122,7 @@ impl MainsCanceller {
         self.im = [0.0; TONES];
         self.pull = [0.0; TONES];
         self.phase_error = [0.0; 2];
-        self.power = SILENCE;
+        (self.power, self.rms) = (SILENCE, SILENCE.sqrt());
         self.quiet_power = f32::INFINITY;
         self.span_s = 0.0;
     }
@@ -153,4 +161,10 @@ impl MainsCanceller {
             }
         }
     }
+}
+
+/// `f32::min` without its care for NaN, which makes it one instruction.
+#[inline]
+fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
 }
