@@ -5,5 +5,7 @@ mod allocation;
 mod faults;
 mod fitting;
 mod forearm;
+#[path = "../rig/heap.rs"]
+mod heap;
 mod recognition;
 mod storage;
