@@ -77,6 +77,7 @@ impl Cycle {
             frame,
             closure,
             wake,
+            counters: self.board.counters(),
         });
         self.number += 1;
         self.link.lifeline.beat();

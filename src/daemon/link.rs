@@ -8,9 +8,12 @@ use std::sync::{
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::api::ChannelPoint;
-use crate::control::{
-    Command, Controller, Event, Frame, Handover, MAX_CHANNELS, MAX_SERVOS, Setup, Snapshot,
-    hand::Hand,
+use crate::{
+    control::{
+        Command, Controller, Event, Frame, Handover, MAX_CHANNELS, MAX_SERVOS, Setup, Snapshot,
+        hand::Hand,
+    },
+    hardware::Counters,
 };
 
 /// How long the supervisor may wait for a disk before samples are lost.
@@ -64,6 +67,7 @@ pub struct Sample {
     /// The controller's answer, by which a replay is checked.
     pub closure: f32,
     pub wake: Wake,
+    pub counters: Counters,
 }
 
 /// How the control thread woke for a cycle.

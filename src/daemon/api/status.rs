@@ -132,7 +132,13 @@ pub struct Timing {
     pub cycles: u64,
     /// Ticks skipped because a cycle woke or finished too late.
     pub overruns: u64,
-    /// How late the thread woke, since the daemon started.
+    /// Transfers that had to be tried again.
+    pub bus_retries: u64,
+    /// Times that a chip or the bus went out of reach.
+    pub bus_outages: u64,
+    /// Times that a chip had lost its settings, and was set up again.
+    pub chip_resets: u64,
+    /// How late the thread woke, since it started.
     pub lateness_p50_us: u64,
     pub lateness_p99_us: u64,
     pub lateness_max_us: u64,

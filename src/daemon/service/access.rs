@@ -83,7 +83,7 @@ mod tests {
     #[test]
     fn only_root_and_the_group_are_trusted_on_the_system_bus() {
         let access = Access::new(&Bus::System);
-        let group = find_group("myodx:x:7:\nmyod:x:990:ada\n");
+        let group = find_group("myodx:x:7:\nmyod:x:990:pi\n");
         assert!(access.trusts(Some(0), &[], group));
         assert!(access.trusts(Some(1000), &[100, 990], group));
         assert!(!access.trusts(Some(1000), &[7, 100], group));

@@ -194,13 +194,15 @@ impl Supervisor {
             prompter.act_freely();
         }
         let words: Vec<_> = outcome.message.split_whitespace().collect();
-        let verdict = if outcome.accepted {
-            "accepted"
-        } else {
-            "not accepted"
+        let line = match outcome.accepted {
+            true => words.join(" "),
+            false => format!(
+                "not calibrated for {} mode: {}",
+                guide.mode,
+                words.join(" ")
+            ),
         };
-        let line = format!("{} mode, {verdict}: {}", guide.mode, words.join(" "));
-        info!("calibration for {line}");
+        info!("{line}");
         self.record(EntryKind::Calibration, line);
         self.news.push(News::CalibrationEnded {
             accepted: outcome.accepted,

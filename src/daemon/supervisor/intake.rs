@@ -38,6 +38,13 @@ impl Supervisor {
                     "{lost} samples went unrecorded while the supervisor was held up; control went on"
                 );
             }
+            if sample.counters.resets > self.timekeeper.timing.chip_resets {
+                self.warn(
+                    "chip-reset",
+                    "a chip lost its settings, and was set up again".into(),
+                    "check its supply, and give the servos their own",
+                );
+            }
             self.timekeeper.count(&sample);
             self.flight.frame(&sample.frame, sample.closure, lost);
             if let Some(recording) = &mut self.recording {

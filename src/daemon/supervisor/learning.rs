@@ -61,7 +61,10 @@ impl Supervisor {
             self.save_learnt_later();
         }
         let last = self.undoable.back().map(|change| &change.before);
-        if changed && !matches!(last, Some(Before::Sites(_, at)) if now_s - at < ONE_ROUND_S) {
+        // One that was asked for counts even if it changed nothing, or the `undo` that follows it
+        // would take back the calibration itself.
+        let is_a_step = changed || !self.recalibrating.callers.is_empty();
+        if is_a_step && !matches!(last, Some(Before::Sites(_, at)) if now_s - at < ONE_ROUND_S) {
             self.allow_undo("the last recalibration".into(), Before::Sites(sites, now_s));
         }
         let line = format!("{channel}: {text}");

@@ -288,3 +288,14 @@ fn a_midpoint_recalibration_is_answered_before_it_has_its_samples() {
         EntryKind::Recalibration
     );
 }
+
+#[test]
+fn undo_after_a_recalibration_that_changed_nothing_keeps_the_change_before_it() {
+    let mut hand = Lockstep::new(true);
+    hand.supervisor.set("control.gain", "2").unwrap();
+    let outcomes = hand.supervisor.recalibrate().unwrap();
+    hand.run(0.5);
+    assert!(outcomes.try_recv().unwrap()[0].contains("no change"));
+    assert_eq!(hand.supervisor.undo().unwrap(), "the last recalibration");
+    assert_eq!(hand.supervisor.setup.wearer.settings.control.gain, 2.0);
+}

@@ -48,6 +48,9 @@ impl Timekeeper {
         timing.lateness_max_us = timing.lateness_max_us.max(late_us);
         timing.overruns += u64::from(sample.wake.skipped);
         timing.cycles = sample.cycle + 1;
+        timing.bus_retries = sample.counters.retries;
+        timing.bus_outages = sample.counters.outages;
+        timing.chip_resets = sample.counters.resets;
 
         let now = (sample.frame.time_s, sample.cycle);
         let (since_s, first) = *self.window.get_or_insert(now);
@@ -83,6 +86,7 @@ mod tests {
                     ..Frame::default()
                 },
                 closure: 0.0,
+                counters: Default::default(),
                 wake: Wake {
                     late_us: if cycle % 50 == 1 { 900 } else { 50 },
                     skipped: 1,

@@ -165,7 +165,7 @@ mod tests {
         ] {
             assert!(ProfileName::try_from(name.to_owned()).is_err(), "{name:?}");
         }
-        for name in ["ada", "José 2", "左手", "v1.2"] {
+        for name in ["left", "été 2", "左手", "v1.2"] {
             assert!(ProfileName::try_from(name.to_owned()).is_ok(), "{name:?}");
         }
     }

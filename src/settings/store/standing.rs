@@ -12,6 +12,7 @@ use super::{Store, document};
 const FILE: &str = "standing.json";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Standing {
     /// By `myoctl stop`.
     pub stopped: bool,
