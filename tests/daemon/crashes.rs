@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use myod::internals::control::State;
+use myod::internals::{control::State, daemon::api::Status};
 
 use crate::{
     harness::{Bus, Signal, run},
@@ -100,8 +100,13 @@ fn reload_and_changes_leave_a_grip_alone() {
 }
 
 #[test]
-fn stuck_bus_is_reported_on_dbus_and_control_returns_by_itself() {
+fn stuck_bus_and_chip_reset_are_reported_and_control_returns_by_itself() {
     let mut wired = Wired::start();
+    assert_eq!(
+        wired.hand.status().timing.chip_resets,
+        0,
+        "a cold start is no reset"
+    );
     wired.chips.simulator.remote().stick_bus(true);
     let status = wired.hand.until("the fault", |status| {
         status.faults.iter().any(|fault| fault.code == "bus-stuck")
@@ -113,6 +118,10 @@ fn stuck_bus_is_reported_on_dbus_and_control_returns_by_itself() {
         .hand
         .until("recovery", |status| status.state == State::Running);
     wired.grip();
+    wired.chips.simulator.world().reset_pca9685();
+    let warned = |status: &Status| status.warnings.iter().any(|it| it.code == "chip-reset");
+    let timing = wired.hand.until("the reset", warned).timing;
+    assert!(timing.chip_resets > 0 && timing.bus_outages > 0);
 
     wired.hand.daemon.kill();
     wired.chips.simulator.world().faults.silent = vec![0x40];

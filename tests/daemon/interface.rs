@@ -147,11 +147,11 @@ fn bad_calls_get_named_errors_and_change_nothing() {
     assert_refused(client.prompt("full", f64::NAN), "InvalidValue", "effort");
     assert_refused(client.read_recording(false), "NotPossible", "no recording");
     assert_refused(
-        client.import_profile("ada", "[[", false),
+        client.import_profile("left", "[[", false),
         "InvalidValue",
         "",
     );
-    for name in ["../ada", "/tmp/ada", ".", "a/b"] {
+    for name in ["../left", "/tmp/left", ".", "a/b"] {
         assert_refused(
             client.import_profile(name, &before, true),
             "InvalidValue",

@@ -6,7 +6,7 @@ use myod::internals::{control::State, daemon::api::EntryKind, settings::profile}
 
 use crate::{
     folder_with,
-    harness::{Hand, Process, myoctl, run, until},
+    harness::{Bus, Hand, Process, myoctl, myod, run, until},
     rig::{builds, envelope},
     starting::fifo_threads,
 };
@@ -60,13 +60,12 @@ fn long_recording_plays_into_the_adc_and_its_fault_leaves_a_flight_that_replays(
     let wearer =
         profile::to_text(&envelope::calibrated(&builds::envelopes("on-off", 1, ""))).unwrap();
     let folder = folder_with(&[("wear.csv", &samples), ("p.toml", &wearer)]);
-    let hand = Hand::simulated_in(folder, &["wear.csv", "--profile", "p.toml"]);
-    let signals = Process::spawn(&mut hand.bus.busctl(&[
-        "monitor",
-        "--json=short",
-        "--match",
-        "member=Fault",
-    ]));
+    let (bus, mut command) = (Bus::start(), myod());
+    let signals =
+        Process::spawn(&mut bus.busctl(&["monitor", "--json=short", "--match", "member=Fault"]));
+    signals.until_logged("Monitoring");
+    command.args(["--sim", "wear.csv", "--profile", "p.toml"]);
+    let hand = Hand::start(command, bus, folder);
     let status = hand.until("the fault", |status| status.state == State::Fault);
     let code = &status.faults[0].code;
     assert!(status.reason.unwrap().contains("ch1") && status.grasps >= 1);

@@ -4,7 +4,7 @@ use std::fs;
 
 use myod::internals::{
     control::{State, site::SensorModel},
-    daemon::api::ClientError,
+    daemon::api::{ClientError, Status},
     settings::profile,
 };
 
@@ -31,7 +31,10 @@ pub fn fifo_threads(process: &Process) -> Vec<String> {
 fn simulation_starts_calibrated_and_only_the_control_thread_is_real_time() {
     let hand = Hand::simulated(&[]);
     hand.client.prompt("rest", 0.0).unwrap();
-    let status = hand.until("arming", |status| status.state == State::Running);
+    let bend = |status: &Status| status.simulation.as_ref().unwrap().bends[1];
+    let status = hand.until("rest", |status| {
+        status.state == State::Running && bend(status) < 0.1
+    });
     let warned = status
         .warnings
         .iter()
@@ -42,11 +45,7 @@ fn simulation_starts_calibrated_and_only_the_control_thread_is_real_time() {
     );
     assert_eq!(warned, !status.timing.real_time);
     hand.client.prompt("full", 1.0).unwrap();
-    let timing = hand
-        .until("a grasp", |status| {
-            status.simulation.as_ref().unwrap().grasps == 1
-        })
-        .timing;
+    let timing = hand.until("a grasp", |status| bend(status) > 0.9).timing;
     assert_eq!(
         timing.lateness.iter().map(|bin| bin.count).sum::<u64>(),
         timing.cycles
@@ -97,12 +96,12 @@ fn simulation_uses_the_system_bus_and_a_state_folder_only_when_told_to() {
 #[test]
 fn simulation_takes_its_channels_and_sensor_from_a_profile_and_saves_to_it() {
     let wearer = envelope::calibrated(&builds::envelopes("two-site", 2, ""));
-    let folder = folder_with(&[("ada.toml", &profile::to_text(&wearer).unwrap())]);
-    let hand = Hand::simulated_in(folder, &["--profile", "ada.toml"]);
+    let folder = folder_with(&[("left.toml", &profile::to_text(&wearer).unwrap())]);
+    let hand = Hand::simulated_in(folder, &["--profile", "left.toml"]);
     let status = hand.status();
     assert_eq!(
         (&*status.mode, &*status.profile, status.calibrated),
-        ("two-site", "ada", true)
+        ("two-site", "left", true)
     );
     let channels = status
         .channels
@@ -114,7 +113,7 @@ fn simulation_takes_its_channels_and_sensor_from_a_profile_and_saves_to_it() {
     ]));
     hand.client.set("control.gain", "2").unwrap();
     assert_eq!(
-        profile::load(&hand.path("ada.toml"))
+        profile::load(&hand.path("left.toml"))
             .unwrap()
             .settings
             .control

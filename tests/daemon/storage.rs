@@ -38,10 +38,10 @@ fn each_change_is_on_disk_before_the_reply_and_undo_walks_back() {
     hand.client.set("control.gain", "2").unwrap();
     assert_eq!(stored_gain(&hand), 2.0);
     hand.client.set_end_stops("thumb", 1900.0, 1100.0).unwrap();
-    hand.client.use_profile("ada", true).unwrap();
+    hand.client.use_profile("left", true).unwrap();
     hand.restart();
     let status = hand.status();
-    assert_eq!((&*status.profile, status.calibrated), ("ada", false));
+    assert_eq!((&*status.profile, status.calibrated), ("left", false));
     assert_eq!(
         (status.servos[0].open_us, status.servos[0].adjusted),
         (1900.0, true)
@@ -66,7 +66,7 @@ fn each_change_is_on_disk_before_the_reply_and_undo_walks_back() {
         "default 1000 levels 2",
         "default 1000 on-off 2",
         "default 1900 on-off 2",
-        "ada 1900 on-off 2",
+        "left 1900 on-off 2",
     ] {
         hand.client.undo().unwrap();
         assert_eq!(state(&hand), before);
@@ -79,20 +79,20 @@ fn profiles_are_exported_and_imported_and_a_replaced_one_is_kept() {
     let (client, plain) = (&hand.client, hand.client.export_profile("").unwrap());
     client.set("control.gain", "2").unwrap();
     let keen = client.export_profile("default").unwrap();
-    client.import_profile("José 2", &keen, false).unwrap();
+    client.import_profile("été 2", &keen, false).unwrap();
     assert_refused(
-        client.import_profile("José 2", &plain, false),
+        client.import_profile("été 2", &plain, false),
         "NotPossible",
         "already",
     );
-    client.import_profile("José 2", &plain, true).unwrap();
+    client.import_profile("été 2", &plain, true).unwrap();
     assert_eq!(
-        fs::read_to_string(hand.path("state/profiles/José 2.toml.replaced-1")).unwrap(),
+        fs::read_to_string(hand.path("state/profiles/été 2.toml.replaced-1")).unwrap(),
         keen
     );
-    assert_eq!(client.profiles().unwrap(), ["José 2", "default"]);
-    assert_refused(client.use_profile("ada", false), "NotFound", "José 2");
-    client.use_profile("José 2", false).unwrap();
+    assert_eq!(client.profiles().unwrap(), ["default", "été 2"]);
+    assert_refused(client.use_profile("left", false), "NotFound", "été 2");
+    client.use_profile("été 2", false).unwrap();
     assert_eq!(client.get("control.gain").unwrap(), "1");
 }
 
@@ -236,4 +236,39 @@ fn state_folder_that_cannot_be_written_at_all_leaves_a_working_hand_that_says_so
     assert_refused(hand.client.set("control.gain", "2"), "Storage", "writable");
     assert!(warning(&hand, "storage").contains("state"));
     hand.daemon.stop().succeeds();
+}
+
+#[test]
+fn state_folder_of_version_1_opens_whole_and_its_stop_holds_only_in_its_own_boot() {
+    let standing = include_str!("../fixtures/v1/state/standing.json");
+    let history = include_str!("../fixtures/v1/state/history.json");
+    let folder = folder_with(&[
+        (
+            "state/hand.json",
+            include_str!("../fixtures/v1/state/hand.json"),
+        ),
+        ("state/history.json", history),
+        ("state/standing.json", standing),
+    ]);
+    let mut hand = Hand::simulated_in(folder, &[]);
+    let status = hand.status();
+    let thumb = &status.servos[0];
+    assert_eq!(
+        (&*status.profile, thumb.open_us, thumb.closed_us),
+        ("left", 1900.0, 1100.0)
+    );
+    assert!(status.state != State::Stopped && status.grip == "power");
+    let opened = hand.client.history().unwrap();
+    let written: serde_json::Value = serde_json::from_str(history).unwrap();
+    let entries: Vec<_> = opened.entries.iter().take(5).collect();
+    assert_eq!(serde_json::to_value(entries).unwrap(), written["entries"]);
+    assert!(opened.wear_s >= 720.5 && opened.grasps >= 41);
+
+    hand.daemon.kill();
+    let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap();
+    let standing = standing.replace("00000000-0000-0000-0000-000000000000", boot.trim());
+    fs::write(hand.path("state/standing.json"), standing).unwrap();
+    hand.restart();
+    let status = hand.status();
+    assert_eq!((status.state, &*status.grip), (State::Stopped, "key"));
 }
