@@ -31,6 +31,7 @@ enum Happening {
     Button(bool),
     MissingAcknowledges(u32),
     BusStuck(bool),
+    DataLineLow(bool),
     Silent(Vec<u8>),
     AdcsReset,
     Pca9685Resets,
@@ -71,6 +72,7 @@ fn happening() -> impl Strategy<Value = Happening> {
         1 => any::<bool>().prop_map(Happening::Button),
         1 => (1..20_u32).prop_map(Happening::MissingAcknowledges),
         2 => proptest::bool::weighted(0.3).prop_map(Happening::BusStuck),
+        1 => proptest::bool::weighted(0.3).prop_map(Happening::DataLineLow),
         1 => proptest::sample::subsequence(vec![0x40, 0x48], 0..2).prop_map(Happening::Silent),
         1 => Just(Happening::AdcsReset),
         1 => Just(Happening::Pca9685Resets),
@@ -113,6 +115,7 @@ fn apply(rig: &mut Rig, happening: Happening) {
         Happening::Button(down) => rig.remote().press_button(down),
         Happening::MissingAcknowledges(count) => rig.world().faults.refusals = count,
         Happening::BusStuck(stuck) => rig.remote().stick_bus(stuck),
+        Happening::DataLineLow(low) => rig.world().faults.sda_low = low,
         Happening::Silent(addresses) => rig.world().faults.silent = addresses,
         Happening::AdcsReset => rig.world().reset_adcs(),
         Happening::Pca9685Resets => rig.world().reset_pca9685(),
@@ -128,6 +131,7 @@ fn mend_the_bus(rig: &Rig) {
     rig.remote().stick_bus(false);
     rig.world().faults.silent.clear();
     rig.world().faults.refusals = 0;
+    rig.world().faults.sda_low = false;
 }
 
 static HANDS: LazyLock<Vec<(Config, Wearer)>> = LazyLock::new(|| {
