@@ -6,6 +6,7 @@ use anyhow::Context;
 use clap::CommandFactory;
 
 use super::Arguments;
+use crate::daemon;
 
 pub fn print_completions(shell: clap_complete::Shell) {
     // The generator panics on a closed pipe, so it writes to memory.
@@ -17,5 +18,6 @@ pub fn print_completions(shell: clap_complete::Shell) {
 pub fn write_man_pages(folder: &Path) -> anyhow::Result<()> {
     fs::create_dir_all(folder)
         .and_then(|()| clap_mangen::generate_to(Arguments::command(), folder))
+        .and_then(|()| clap_mangen::generate_to(daemon::Arguments::command(), folder))
         .with_context(|| format!("cannot write man pages into {}", folder.display()))
 }

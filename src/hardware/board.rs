@@ -97,9 +97,14 @@ impl Board {
     pub fn act(&mut self, output: &Output) {
         let elapsed_s = (self.sensed_at - self.acted_for).as_secs_f32();
         self.acted_for = self.sensed_at;
-        let stride_s = elapsed_s.min(LONGEST_STRIDE * self.usual_cycle_s);
+        let mut stride_s = elapsed_s.min(LONGEST_STRIDE * self.usual_cycle_s);
         if !self.in_outage && stride_s > 0.0 {
             self.usual_cycle_s += STRIDE_LEARNING * (stride_s - self.usual_cycle_s);
+        }
+        if elapsed_s > stride_s {
+            // The servos stood still through the stall, so they set off afresh.
+            self.servos.forget_unwritten_travel();
+            stride_s = 0.0;
         }
         self.servos.drive(output, self.sensed_at, stride_s);
         self.set_cue(output.cue_on);

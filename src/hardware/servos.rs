@@ -119,6 +119,17 @@ impl Servos {
         self.lost_at.is_some()
     }
 
+    /// After a stall, travel that was waiting for its turn would come on top of the next cycles'.
+    pub fn forget_unwritten_travel(&mut self) {
+        for drive in self
+            .drives
+            .iter_mut()
+            .filter(|drive| drive.wanted != drive.written)
+        {
+            drive.stay(self.cutoff.is_cutting(), 0.0, self.count_us);
+        }
+    }
+
     /// `dt_s` is how much travel time this cycle is worth.
     pub fn drive(&mut self, output: &Output, now: Duration, dt_s: f32) {
         let standing = self.chip.tend(now);

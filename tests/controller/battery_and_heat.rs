@@ -75,6 +75,19 @@ fn low_battery_warns_and_an_empty_one_lets_go_gently() {
 }
 
 #[test]
+fn letting_go_that_an_outage_hid_from_the_servos_is_made_up_for() {
+    let mut rig = holding();
+    rig.world().hand.battery_v = 6.5;
+    rig.run(2.0);
+    rig.remote().stick_bus(true);
+    rig.run(6.0);
+    assert!(rig.closure() > 0.9);
+    rig.remote().stick_bus(false);
+    rig.run(2.0);
+    assert!(rig.closure() < 0.01 && !rig.world().hand.is_driven());
+}
+
+#[test]
 fn brief_sag_of_the_battery_changes_nothing() {
     let mut rig = holding();
     rig.world().hand.battery_v = 6.0;

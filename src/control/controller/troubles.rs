@@ -26,6 +26,9 @@ impl Controller {
             self.snapshot.locked = false;
             self.motion.open(Opening::Slowly);
         }
+        if servos_out_of_reach(frame) && !self.parking {
+            self.motion.doubt_pose();
+        }
         let halted = self.stopped || self.calibrating || self.parking;
         if halted || failing || servos_out_of_reach(frame) || self.motion.is_opening() {
             self.listening.disarm();

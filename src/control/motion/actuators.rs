@@ -105,8 +105,11 @@ impl Actuators {
         self.move_began
     }
 
+    /// For servos that may be anywhere: pulses go on for a whole travel longer.
     pub fn wake(&mut self) {
-        (self.awake, self.open_s, self.settled_at) = (true, 0.0, None);
+        let travels_s = self.all.iter().map(|actuator| actuator.servo.travel_s);
+        self.open_s = -travels_s.fold(0.0, f32::max);
+        (self.awake, self.settled_at) = (true, None);
     }
 
     pub fn jog(&mut self, servo: usize, pulse_us: f32) {
@@ -141,7 +144,11 @@ impl Actuators {
             self.follow(targets, slowest_s.unwrap_or(0.0), dt_s);
         }
         let idle = self.are_open() && !self.is_jogging();
-        self.open_s = if idle { self.open_s + dt_s } else { 0.0 };
+        self.open_s = if idle {
+            self.open_s + dt_s
+        } else {
+            self.open_s.min(0.0)
+        };
         if self.open_s > rest_after_s && self.pulses_us.iter().any(Option::is_some) {
             self.awake = false;
             (self.all.iter_mut()).for_each(|actuator| actuator.powered = false);
@@ -176,7 +183,7 @@ impl Actuators {
                     }
                     actuator.bend = toward(actuator.bend, target, reach);
                     (actuator.powered, actuator.closing, actuator.still_s) = (true, closing, 0.0);
-                    self.open_s = 0.0;
+                    self.open_s = self.open_s.min(0.0);
                 }
             } else {
                 actuator.still_s += dt_s;

@@ -219,6 +219,13 @@ impl Motion {
         }
     }
 
+    /// While commands do not reach the servos, an opening must not be taken as done.
+    pub fn doubt_pose(&mut self) {
+        if self.pulses_us().iter().any(Option::is_some) {
+            self.actuators.wake();
+        }
+    }
+
     pub fn freeze(&mut self) {
         self.returning = [None; LANES];
     }
