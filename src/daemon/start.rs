@@ -4,6 +4,8 @@ use std::{
     env,
     path::{Path, PathBuf},
     sync::Arc,
+    thread,
+    time::{Duration, Instant},
 };
 
 use anyhow::{Context, bail};
@@ -23,7 +25,7 @@ use super::{
 };
 use crate::{
     control::Wearer,
-    hardware::{self, Lock, Pi},
+    hardware::{self, Lock, OpenError, Pi},
     recording::ReadOptions,
     settings::{
         config::Config,
@@ -32,6 +34,9 @@ use crate::{
     sim::Pace,
 };
 
+/// Longer than `myoctl doctor` takes, and well within the unit's `TimeoutStartSec=`.
+const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+
 pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let signals = Signals::catch().context("cannot catch signals")?;
     let (config_file, bus) = (arguments.config_file(), arguments.bus());
@@ -39,7 +44,7 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
 
     // A second daemon must leave before it has touched a chip or a file.
     let lock = match (&arguments.sim, &config, &bus) {
-        (None, Some(config), _) => Some(Lock::take(config)?),
+        (None, Some(config), _) => Some(take_lock(config)?),
         (_, _, Some(bus)) if service::name_is_taken(bus) => bail!(
             "another myod already serves {NAME} on {bus}; talk to that one with myoctl, stop it, or name another bus with --bus"
         ),
@@ -80,6 +85,25 @@ pub fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let _ = sd_notify::notify(&[NotifyState::Ready]);
     supervisor.keep_config();
     supervisor.run(&inbox, &signals)
+}
+
+/// `myoctl doctor` holds the lock for a few seconds, in which systemd would use up every restart.
+/// A daemon that was started by hand is refused at once.
+fn take_lock(config: &Config) -> Result<Lock, OpenError> {
+    let is_a_service = env::var_os("NOTIFY_SOCKET").is_some();
+    let give_up = Instant::now() + LOCK_PATIENCE;
+    loop {
+        match Lock::take(config) {
+            Err(held)
+                if is_a_service
+                    && held.cause.contains("already using")
+                    && Instant::now() < give_up =>
+            {
+                thread::sleep(LOCK_PATIENCE / 100);
+            }
+            outcome => return outcome,
+        }
+    }
 }
 
 fn simulate(

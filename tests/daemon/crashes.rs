@@ -5,7 +5,7 @@ use std::fs;
 use myod::internals::{control::State, daemon::api::Status};
 
 use crate::{
-    harness::{Bus, Signal, run},
+    harness::{Bus, Process, Signal, run},
     wired::Wired,
 };
 
@@ -126,4 +126,16 @@ fn stuck_bus_and_chip_reset_are_reported_and_control_returns_by_itself() {
     wired.hand.daemon.kill();
     wired.chips.simulator.world().faults.silent = vec![0x40];
     run(&mut wired.myod(&["--state-dir", "state"])).fails(1, &["PCA9685", "0x40"]);
+}
+
+#[test]
+fn service_waits_for_a_lock_that_is_held_briefly() {
+    let mut wired = Wired::start();
+    let bus = Bus::start();
+    let mut command = wired.myod(&["--bus", &bus.address(), "--state-dir", "other"]);
+    let mut service = Process::spawn(command.env("NOTIFY_SOCKET", wired.hand.path("notify")));
+    wired.let_pass(1.0);
+    assert!(service.is_running() && !service.log().contains("controlling"));
+    wired.hand.daemon.kill();
+    service.until_logged("controlling");
 }
