@@ -13,6 +13,8 @@ const QUIET_BEFORE_S: f32 = 0.6;
 const LEAST_PULSE_EFFORT: f32 = 0.3;
 pub const TOGETHER_S: f32 = 0.08;
 const LONG_COCONTRACTION_S: f32 = 0.5;
+/// A site that goes on alone for longer than this is moving the hand, and made no gesture.
+const STRAGGLING_S: f32 = 0.25;
 const HOLD_OPEN_S: f32 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +49,7 @@ impl Gestures {
         together.or(pulses).or(self.hold_open(holding_open, dt_s))
     }
 
-    /// From when both sites come on together until both rest.
+    /// From when both sites come on together until both rest, or one goes on alone.
     pub fn is_cocontracting(&self) -> bool {
         matches!(self.together.phase, Phase::Both | Phase::Told)
     }
@@ -134,7 +136,7 @@ enum Phase {
     /// One site is on, and the other may still join it.
     One,
     Both,
-    /// A co-contraction that has been reported.
+    /// A long co-contraction that has been reported.
     Told,
     /// Anything else, until both rest.
     Apart,
@@ -144,6 +146,8 @@ enum Phase {
 struct Together {
     phase: Phase,
     since_first_s: f32,
+    /// Since both sites were last on.
+    alone_s: f32,
 }
 
 impl Together {
@@ -153,19 +157,21 @@ impl Together {
             Phase::Rest => 0.0,
             _ => self.since_first_s + dt_s,
         };
+        self.alone_s = if both { 0.0 } else { self.alone_s + dt_s };
         let mut trigger = None;
         self.phase = match self.phase {
-            Phase::Both if !both => {
+            Phase::Both if !either => {
                 // An overlap briefer than a pulse is the edge of one muscle's contraction.
-                let meant = self.since_first_s >= *PULSE_S.start();
+                let meant = self.since_first_s - self.alone_s >= *PULSE_S.start();
                 trigger = meant.then_some(Trigger::ShortCoContraction);
-                if meant { Phase::Told } else { Phase::Apart }
+                Phase::Rest
             }
-            Phase::Both if self.since_first_s >= LONG_COCONTRACTION_S => {
+            _ if !either => Phase::Rest,
+            Phase::Both if both && self.since_first_s >= LONG_COCONTRACTION_S => {
                 trigger = Some(Trigger::LongCoContraction);
                 Phase::Told
             }
-            _ if !either => Phase::Rest,
+            Phase::Both | Phase::Told if self.alone_s > STRAGGLING_S => Phase::Apart,
             Phase::Rest | Phase::One if both => Phase::Both,
             Phase::Rest => Phase::One,
             Phase::One if self.since_first_s >= TOGETHER_S => Phase::Apart,

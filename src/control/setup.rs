@@ -121,15 +121,11 @@ impl Wearer {
                 .map_err(|why| format!("channel {name}: {why}"))?;
         }
         if let Some(pair) = self.two_site {
-            let shares = [pair.close_into_open, pair.open_into_close];
             if pair.close == pair.open || usize::from(pair.close.max(pair.open)) >= count {
                 return Err("two_site must name two of the channels, counted from 0".into());
             }
-            if !(shares.iter()).all(|share| (0.0..=SitePair::MOST_CROSSTALK).contains(share)) {
-                return Err(format!(
-                    "the crosstalk in two_site must be from 0 to {}",
-                    SitePair::MOST_CROSSTALK
-                ));
+            if !pair.is_separable() {
+                return Err("the crosstalk in two_site is negative, or too much to remove".into());
             }
         }
         (self.patterns.as_ref()).map_or(Ok(()), |model| model.check(&self.sensors()))
@@ -138,7 +134,20 @@ impl Wearer {
 
 impl SitePair {
     /// With more, the wobble of one muscle passes for the other.
-    pub const MOST_CROSSTALK: f32 = 0.7;
+    pub const MOST_OVERLAP: f32 = 0.6;
+    /// A site that hears the other muscle louder than this runs out of range.
+    const MOST_CROSSTALK: f32 = 2.0;
+
+    /// The crosstalk that there would be each way if both muscles had pulled equally hard.
+    pub fn overlap(&self) -> f32 {
+        (self.close_into_open * self.open_into_close).sqrt()
+    }
+
+    pub fn is_separable(&self) -> bool {
+        let shares = [self.close_into_open, self.open_into_close];
+        (shares.iter()).all(|share| (0.0..=Self::MOST_CROSSTALK).contains(share))
+            && self.overlap() <= Self::MOST_OVERLAP
+    }
 }
 
 impl Setup {

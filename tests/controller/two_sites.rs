@@ -49,8 +49,7 @@ fn first_over_keeps_the_lead_and_strongest_wins_takes_it() {
     }
 }
 
-#[test]
-fn crosstalk_is_measured_and_moves_nothing() {
+fn with_crosstalk() -> Rig {
     let config = builds::envelopes("two-site", 2, "");
     let mut tries = crate::fitting::tries(
         &["rest", "close", "open"],
@@ -68,6 +67,12 @@ fn crosstalk_is_measured_and_moves_nothing() {
         envelope::volts(time_s, channel, 0.0)
     });
     rig.run(1.0);
+    rig
+}
+
+#[test]
+fn crosstalk_is_measured_and_moves_nothing() {
+    let mut rig = with_crosstalk();
     for _ in 0..5 {
         assert_eq!(rig.hold(&[1.0, 0.45], 1.0).1, 1.0);
         assert_eq!(rig.hold(&[], 1.0), (1.0, 1.0));
@@ -75,6 +80,14 @@ fn crosstalk_is_measured_and_moves_nothing() {
         assert_eq!(rig.hold(&[], 1.0), (0.0, 0.0));
     }
     assert_eq!(rig.triggers(), []);
+}
+
+#[test]
+fn grasp_that_fades_unevenly_does_not_open_the_hand() {
+    let mut rig = with_crosstalk();
+    rig.hold(&[1.0, 0.45], 1.5);
+    assert_eq!(rig.hold(&[0.1, 0.4], 1.5), (1.0, 1.0));
+    assert_eq!(rig.hold(&[0.3, 1.0], 1.0).0, 0.0);
 }
 
 #[test]

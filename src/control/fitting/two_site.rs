@@ -25,50 +25,88 @@ pub fn fit(wearer: &mut Wearer, tries: &Labelled, report: &mut FitReport) -> Res
     let rises_v: Vec<_> = (wearer.channels.iter().enumerate())
         .map(|(place, channel)| tries.rises_v(&channel.sensor, place))
         .collect();
-    let close = clearest(wearer, tries, &rises_v, "close", "open")?;
-    let open = clearest(wearer, tries, &rises_v, "open", "close")?;
-    let pair = SitePair {
-        close: close.place as u8,
-        open: open.place as u8,
-        close_into_open: open.crosstalk,
-        open_into_close: close.crosstalk,
-    };
-    report.adopt(&mut wearer.channels[close.place], Some("close"), close.site);
-    report.adopt(&mut wearer.channels[open.place], Some("open"), open.site);
+    let closers = candidates(wearer, tries, &rises_v, "close", "open")?;
+    let openers = candidates(wearer, tries, &rises_v, "open", "close")?;
+    let pairs = (closers.iter())
+        .flat_map(|close| openers.iter().map(move |open| (close, open)))
+        .filter(|(close, open)| close.place != open.place)
+        .map(|(close, open)| {
+            let pair = SitePair {
+                close: close.place as u8,
+                open: open.place as u8,
+                close_into_open: open.crosstalk,
+                open_into_close: close.crosstalk,
+            };
+            (pair, close.site, open.site)
+        });
+    let (pair, close, open) = (pairs.min_by(|a, b| blur(&a.0).total_cmp(&blur(&b.0))))
+        .ok_or("only one channel responds, to both muscles; check the other sensor, and that its electrodes lie over a muscle")?;
+    let names = [pair.close, pair.open].map(|place| &wearer.channels[usize::from(place)].name);
+    if !pair.is_separable() {
+        return Err(format!(
+            "the sites cannot be told apart: {} hears `open` at {:.0} % of `close`, and {} hears `close` at {:.0} % of `open`; contract one muscle at a time, or move the electrodes apart",
+            names[0],
+            100.0 * pair.open_into_close,
+            names[1],
+            100.0 * pair.close_into_open
+        ));
+    }
+    report.adopt(
+        &mut wearer.channels[usize::from(pair.close)],
+        Some("close"),
+        close,
+    );
+    report.adopt(
+        &mut wearer.channels[usize::from(pair.open)],
+        Some("open"),
+        open,
+    );
     report.crosstalk = Some(pair.into());
     wearer.two_site = Some(pair);
     Ok(())
 }
 
-/// The channel that best tells `own` from `other`. No channel can be that for both.
-fn clearest(
+/// Less is a better pair. Crosstalk under `UNSTEADY` counts as that, since posture adds as much.
+fn blur(pair: &SitePair) -> f32 {
+    const UNSTEADY: f32 = 0.1;
+    let blur = (pair.close_into_open + UNSTEADY) * (pair.open_into_close + UNSTEADY);
+    if pair.is_separable() {
+        blur
+    } else {
+        blur + 1.0
+    }
+}
+
+/// The channels that respond to `own`.
+fn candidates(
     wearer: &Wearer,
     tries: &Labelled,
     rises_v: &[Vec<f32>],
     own: &str,
     other: &str,
-) -> Result<Candidate, String> {
+) -> Result<Vec<Candidate>, String> {
     let levels = tries.levels(|label| match label {
         "rest" => Some(Level::Rest),
         _ => (label == own).then_some(Level::Full),
     });
-    let mut refusals = Vec::new();
-    let candidates = rises_v.iter().enumerate().filter_map(|(place, rises_v)| {
-        let fitted = tries.fit_site(wearer, place, &levels, Needs::RestAndFull);
-        let site = fitted.map_err(|why| refusals.push(why)).ok()?;
+    let (mut found, mut refusals) = (Vec::new(), Vec::new());
+    for (place, rises_v) in rises_v.iter().enumerate() {
         let own_v = tries.usual(own, rises_v).max(f32::MIN_POSITIVE);
-        let crosstalk = (tries.usual(other, rises_v) / own_v).max(0.0);
-        if crosstalk > SitePair::MOST_CROSSTALK {
-            refusals.push(format!(
-                "channel {}: it hears `{other}` at {:.0} % of `{own}`, and the limit is {:.0} %; contract one muscle at a time, or move the electrodes apart",
-                wearer.channels[place].name,
-                100.0 * crosstalk.min(99.0),
-                100.0 * SitePair::MOST_CROSSTALK
-            ));
-            return None;
+        let crosstalk = (tries.usual(other, rises_v) / own_v).clamp(0.0, 99.0);
+        match tries.fit_site(wearer, place, &levels, Needs::RestAndFull) {
+            Ok(site) => found.push(Candidate {
+                place,
+                site,
+                crosstalk,
+            }),
+            Err(why) => refusals.push(why),
         }
-        Some(Candidate { place, site, crosstalk })
-    });
-    let best = candidates.min_by(|a, b| a.crosstalk.total_cmp(&b.crosstalk));
-    best.ok_or_else(|| format!("no channel can serve for `{own}`:\n{}", refusals.join("\n")))
+    }
+    if found.is_empty() {
+        return Err(format!(
+            "no channel responds to `{own}`:\n{}",
+            refusals.join("\n")
+        ));
+    }
+    Ok(found)
 }

@@ -1,8 +1,8 @@
 //! `two-site`: one muscle closes, one opens, effort sets the speed, and rest holds.
 //!
-//! Each electrode hears a share k of the other muscle. A site counts as on when its effort is
-//! more than √k of the other's: midway, on a log scale, between pure crosstalk and equal efforts.
-//! The speed comes from the efforts with the crosstalk solved out.
+//! Each electrode hears a share of the other muscle. With those shares k and l, the efforts heard
+//! are `close + k * open` and `open + l * close`, and all that follows uses the two solved for.
+//! The shares change with the arm's posture, so a site must also stand out from what is left over.
 
 use super::{ESCAPE_AFTER_S, Muscle, OpeningGate, Situation, Wish, Wishes, speed};
 use crate::control::{
@@ -11,12 +11,25 @@ use crate::control::{
     tuning::TwoSiteRule,
     watch::Trust,
 };
+use crate::signal::smoothing;
 
 const CLOSE: usize = 0;
 const OPEN: usize = 1;
-/// Once on, a site stays on down to this share of the ratio that turned it on.
-const HYSTERESIS: f32 = 0.8;
-/// Under strongest-wins, the other site takes over when it is this much stronger.
+/// A site is on when its effort is more than this share of the crosstalk taken out of it.
+const LEFT_OVER: f32 = 0.5;
+/// Sites contract together when the weaker has this share of the stronger's effort, and this much.
+const BALANCED: f32 = 0.4;
+const LEAST_TOGETHER: f32 = 0.3;
+/// Either holds down to this share of what began it.
+const HYSTERESIS: f32 = 0.7;
+/// A site that was drowned by the other comes on only by rising this many times above its recent
+/// level, or by a firm effort. Else the last of a grasp, fading unevenly, would open the hand.
+const RISEN: f32 = 1.4;
+const RECENT_S: f32 = 0.5;
+/// A site leads by being first only once it has been ahead for this long. Less lets the crosstalk
+/// at a contraction's onset take the hand.
+const FIRST_BY_S: f32 = 0.15;
+/// Otherwise the other site takes over when it is this much stronger.
 const TAKEOVER: f32 = 1.2;
 /// A site that has been on this long gives way to a much stronger one, whatever the rule.
 const LONG_ON_S: f32 = 0.8;
@@ -25,7 +38,7 @@ const MUCH_STRONGER: f32 = 2.0;
 const VERY_LONG_ON_S: f32 = 4.0;
 const FIRM_EFFORT: f32 = 0.6;
 /// A site that gave way and is still on this long after the other has relaxed is stuck.
-const STUCK_AFTER_S: f32 = 0.3;
+const STUCK_AFTER_S: f32 = 1.0;
 const RESTED_AFTER_S: f32 = 0.3;
 
 #[derive(Clone, Copy, Default)]
@@ -33,6 +46,8 @@ struct Side {
     on: bool,
     /// With the crosstalk taken out.
     effort: f32,
+    drowned: bool,
+    recent_effort: f32,
     /// Time on since it last rested.
     on_s: f32,
     rested_s: f32,
@@ -46,6 +61,7 @@ pub struct TwoSite {
     crosstalk: [f32; 2],
     sides: [Side; 2],
     leader: Option<usize>,
+    balanced: bool,
     began_holding: bool,
     gate: OpeningGate,
 }
@@ -57,6 +73,7 @@ impl TwoSite {
             crosstalk: [pair.open_into_close, pair.close_into_open],
             sides: Default::default(),
             leader: None,
+            balanced: false,
             began_holding: false,
             gate: OpeningGate::default(),
         }
@@ -97,7 +114,12 @@ impl TwoSite {
         self.leader = leader;
         let effort = leader.map_or(0.0, |side| self.sides[side].effort);
         if muscles.iter().any(|muscle| muscle.trust == Trust::Armed) {
-            let sites = [CLOSE, OPEN].map(|side| on[side] && muscles[side].exerting);
+            let [close, open] = self.sides.map(|side| side.effort);
+            let least = (BALANCED * close.max(open)).max(LEAST_TOGETHER);
+            let least = least * if self.balanced { HYSTERESIS } else { 1.0 };
+            self.balanced = on == [true; 2] && close.min(open) > least;
+            let counts = |side: usize| self.balanced || leader == Some(side);
+            let sites = [CLOSE, OPEN].map(|side| counts(side) && muscles[side].exerting);
             wishes.activity = Some(Activity { sites, effort });
         }
 
@@ -118,29 +140,32 @@ impl TwoSite {
     }
 
     fn separate(&mut self, muscles: &[Muscle; 2], dt_s: f32) {
-        let heard = muscles.map(|Muscle { reading, trust, .. }| {
-            let counts = reading.active && trust != Trust::Failed;
-            if counts {
-                reading.effort.max(f32::MIN_POSITIVE)
-            } else {
+        let failed = muscles.map(|muscle| muscle.trust == Trust::Failed);
+        let heard = [CLOSE, OPEN].map(|side| {
+            if failed[side] {
                 0.0
+            } else {
+                muscles[side].reading.effort
             }
         });
         let determinant = 1.0 - self.crosstalk[CLOSE] * self.crosstalk[OPEN];
         for (place, side) in self.sides.iter_mut().enumerate() {
-            let (own, other, share) = (heard[place], heard[1 - place], self.crosstalk[place]);
-            let ratio = share.sqrt() * if side.on { HYSTERESIS } else { 1.0 };
-            side.on = own > ratio * other;
-            side.effort = if other > 0.0 {
-                (own - share * other) / determinant
-            } else {
-                own
+            let (own, crosstalk) = (heard[place], self.crosstalk[place] * heard[1 - place]);
+            side.effort = ((own - crosstalk) / determinant).clamp(0.0, own.max(0.0));
+            let active = muscles[place].reading.active && !failed[place];
+            let least =
+                LEFT_OVER * determinant * crosstalk * if side.on { HYSTERESIS } else { 1.0 };
+            let stands_out = own - crosstalk >= least;
+            let risen = own > RISEN * side.recent_effort || side.effort > FIRM_EFFORT;
+            side.drowned = active && (!stands_out || (side.drowned && !risen));
+            side.on = active && !side.drowned;
+            side.recent_effort += (own - side.recent_effort) * smoothing(dt_s, RECENT_S);
+            side.on_s = match (side.on, active) {
+                (true, _) => side.on_s + dt_s,
+                (_, true) => side.on_s,
+                _ => 0.0,
             };
-            side.on_s += if side.on { dt_s } else { 0.0 };
-            side.rested_s = if own > 0.0 { 0.0 } else { side.rested_s + dt_s };
-            if own == 0.0 {
-                side.on_s = 0.0;
-            }
+            side.rested_s = if active { 0.0 } else { side.rested_s + dt_s };
         }
     }
 
@@ -149,7 +174,11 @@ impl TwoSite {
             let (other, stuck) = (self.sides[1 - place], self.is_stuck(place));
             let side = &mut self.sides[place];
             if let Some(alone_s) = &mut side.barred_s {
-                *alone_s += if side.on && !other.on { dt_s } else { 0.0 };
+                *alone_s += if side.rested_s == 0.0 && other.rested_s > 0.0 {
+                    dt_s
+                } else {
+                    0.0
+                };
                 if side.rested_s > if stuck { RESTED_AFTER_S } else { 0.0 } {
                     side.barred_s = None;
                 }
@@ -175,7 +204,8 @@ impl TwoSite {
             (_, None) => Some(CLOSE),
             (_, Some(leader)) => {
                 let outdone = effort(1 - leader) > TAKEOVER * effort(leader);
-                let yields = rule == TwoSiteRule::StrongestWins && outdone;
+                let was_first = self.sides[leader].on_s - self.sides[1 - leader].on_s >= FIRST_BY_S;
+                let yields = outdone && !(was_first && rule == TwoSiteRule::FirstOver);
                 Some(if yields { 1 - leader } else { leader })
             }
         }
