@@ -1,36 +1,8 @@
 //! A whole day of wear, with no use of the heap.
 
-#![allow(unsafe_code)]
-
-use std::{
-    alloc::{GlobalAlloc, Layout, System},
-    cell::Cell,
-};
-
 use myod::internals::control::site::{Level, SensorModel};
 
-use crate::wearer::*;
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: both calls go to the system's allocator as they came.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: `System` asks for the promises that our caller has made.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: `alloc` got the pointer from `System`.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+use crate::{heap::heap_calls, wearer::*};
 
 /// Up to 1 over the first tenth of each period, and down to 0 again from its middle.
 fn coming_and_going(minute: u32, period: u32) -> f32 {
@@ -41,23 +13,24 @@ fn coming_and_going(minute: u32, period: u32) -> f32 {
 #[test]
 fn long_day_of_fatigue_and_sweat_ends_as_accurate_as_it_began() {
     let mut wearer = Wearer::all_day(&["control.mode=levels"]);
-    let allocations = ALLOCATIONS.get();
     let mut hours = [[0.0; 3]; 16];
-    for minute in 0..16 * 60 {
-        wearer.condition.fatigue = coming_and_going(minute, 60);
-        wearer.condition.sweat = coming_and_going(minute, 150);
-        wearer.condition.hum = 0.05 * wearer.condition.sweat;
-        let levels: &[Level] = match minute % 60 {
-            20..32 => &[Level::Rest],
-            48..58 => &[Level::Half],
-            _ => &[Level::Half, Level::Full],
-        };
-        let wrong = wearer.work(levels, 58.0);
-        for (sum, share) in hours[minute as usize / 60].iter_mut().zip(wrong) {
-            *sum += share / 60.0;
+    let calls = heap_calls(|| {
+        for minute in 0..16 * 60 {
+            wearer.condition.fatigue = coming_and_going(minute, 60);
+            wearer.condition.sweat = coming_and_going(minute, 150);
+            wearer.condition.hum = 0.05 * wearer.condition.sweat;
+            let levels: &[Level] = match minute % 60 {
+                20..32 => &[Level::Rest],
+                48..58 => &[Level::Half],
+                _ => &[Level::Half, Level::Full],
+            };
+            let wrong = wearer.work(levels, 58.0);
+            for (sum, share) in hours[minute as usize / 60].iter_mut().zip(wrong) {
+                *sum += share / 60.0;
+            }
         }
-    }
-    assert_eq!(ALLOCATIONS.get(), allocations);
+    });
+    assert_eq!(calls, 0);
     assert!(
         hours.as_flattened().iter().all(|&wrong| wrong < 0.03),
         "{hours:?}"
@@ -85,10 +58,11 @@ fn no_method_allocates_even_when_it_is_retuned_to_its_longest_window() {
         for method in ["threshold", "mav", "tkeo", "aglr"] {
             let mut tuning = tuning(&longest);
             tuning.set("detector.method", method).unwrap();
-            let allocations = ALLOCATIONS.get();
-            wearer.site.retune(&tuning);
-            wearer.work(&[Level::Half, Level::Full], 12.0);
-            assert_eq!(ALLOCATIONS.get(), allocations, "{method}");
+            let calls = heap_calls(|| {
+                wearer.site.retune(&tuning);
+                wearer.work(&[Level::Half, Level::Full], 12.0);
+            });
+            assert_eq!(calls, 0, "{method}");
         }
     }
 }

@@ -95,7 +95,8 @@ fn a_fault_at_rest_is_named_hardly_moves_the_hand_and_clears_by_itself() {
 
 #[test]
 fn a_fault_in_a_hold_never_reads_as_letting_go() {
-    let in_a_hold: [(SensorModel, SignalFault, Spoil); 3] = [
+    let in_a_hold: [(SensorModel, SignalFault, Spoil); 4] = [
+        (Raw, TooSteady, |_, _| 1.5),
         (LowCost, Unplugged, |_, _| 0.0),
         (Raw, TooSteady, |_, _| 1.55),
         (LowCost, TooSteady, |_, _| 1.9),

@@ -6,6 +6,8 @@ mod effort;
 mod endurance;
 mod faults;
 mod fitting;
+#[path = "../rig/heap.rs"]
+mod heap;
 mod published;
 mod recalibration;
 mod wearer;

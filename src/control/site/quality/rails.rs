@@ -20,7 +20,8 @@ const PINNED_WITHIN: f32 = 0.005;
 const PINNED_ABOVE: f32 = 1.25;
 /// and leapt there from under this share of it. A muscle's envelope rounds off as it levels out.
 const LEAP_FROM: f32 = 0.8;
-/// A raw signal that stops dead from this effort is frozen, unless it stops at its bias.
+/// A raw signal that stops dead from this effort is frozen, unless it stops at its bias and has
+/// rested that quietly before.
 const STOP_FROM: f32 = 0.12;
 /// The time constant with which the level before a leap or a stop is remembered.
 const TRAIL_S: f32 = 0.03;
@@ -46,6 +47,9 @@ pub struct Rails {
     trail_v: f32,
     /// Whether standing still at `anchor_v` would be a fault.
     is_odd: bool,
+    /// How long it has stood there, and whether it has ever done so for long at rest.
+    still_s: f32,
+    can_be_silent: bool,
     anchor_v: f32,
     /// What the latest samples look like, for how long, and how many they are.
     run: Option<Run>,
@@ -105,6 +109,8 @@ impl Rails {
             dropout: calibration.and_then(|calibration| Dropout::new(sensor, calibration)),
             trail_v: 0.0,
             is_odd: false,
+            still_s: 0.0,
+            can_be_silent: false,
             anchor_v: 0.0,
             run: None,
             run_s: 0.0,
@@ -155,11 +161,16 @@ impl Rails {
             (volts, widening * PINNED_WITHIN * volts.abs())
         };
         let is_still = (volts - self.anchor_v).abs() <= within_v;
-        if !is_still {
+        if is_still {
+            self.still_s += dt_s;
+            self.can_be_silent |= !self.is_odd && self.still_s >= SHORTEST_FREEZE_S;
+        } else {
+            self.still_s = 0.0;
             self.anchor_v = volts;
             self.is_odd = if self.is_raw {
                 let has_stopped_dead = self.trail_v > scale.rest_v + STOP_FROM * scale.span_v;
-                size_v > scale.span_v / 2.0 || (has_stopped_dead && size_v > scale.rest_v)
+                let may_be_rest = self.can_be_silent && size_v <= scale.rest_v;
+                size_v > scale.span_v / 2.0 || (has_stopped_dead && !may_be_rest)
             } else {
                 volts > scale.pinned_above_v && self.trail_v < LEAP_FROM * volts
             };

@@ -27,7 +27,7 @@ const URGENT_STRENGTH: f32 = 1.6;
 const URGENT_REST: f32 = 0.04;
 /// Where effort is graded, the wearer need not reach full effort, nor stop there. Strongest efforts
 /// between these shares of the fitted full effort count as that.
-const GRADED_SLACK: (f32, f32) = (0.8, 1.25);
+const GRADED_SLACK: (f32, f32) = (0.9, 1.25);
 /// This many periods in a row with nothing but feeble efforts ask for a new fit.
 const FEEBLE_PERIODS: u8 = 3;
 
