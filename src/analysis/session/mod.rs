@@ -20,10 +20,10 @@ pub use reader::{Entry, Reader};
 use serde::{Deserialize, Serialize};
 pub use writer::Writer;
 
-use crate::control::{Handover, HardwareFault, Setup};
-
-const TITLE: &str = "# myod recording ";
-const VERSION: u32 = 1;
+use crate::{
+    control::{Handover, HardwareFault, Setup},
+    recording::{MYOD_TITLE as TITLE, MYOD_VERSION as VERSION},
+};
 
 /// The columns after the channels.
 const OWN_COLUMNS: [&str; 9] = [

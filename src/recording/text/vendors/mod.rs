@@ -10,10 +10,8 @@ use super::field::{Content, Role};
 use super::lines::Line;
 use super::notes::stated_names;
 use super::table::Table;
-use crate::recording::{Format, Problem};
+use crate::recording::{Format, MYOD_TITLE, MYOD_VERSION, Problem};
 
-const MYOD_TITLE: &str = "# myod recording ";
-const MYOD_VERSION: u32 = 1;
 /// How far down a program's own title may stand, once people have added theirs.
 const TITLE_LINES: usize = 10;
 /// LabVIEW's headings may hold blocks of free text.
