@@ -1,6 +1,6 @@
 """Times myod beside LibEMG and NeuroKit2, taking turns so that both meet the same machine.
 
-    rivals.py CONTROL_BENCHMARK MYOCTL
+rivals.py CONTROL_BENCHMARK MYOCTL
 """
 
 import importlib
@@ -24,7 +24,9 @@ HOUR_S = 3600
 
 
 def run(*words: object) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(list(map(str, words)), capture_output=True, text=True, check=True)
+    return subprocess.run(
+        list(map(str, words)), capture_output=True, text=True, check=True
+    )
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -51,7 +53,9 @@ def pattern_decision(control: str) -> None:
     """LibEMG gets windows of 200 ms of noise; its cost does not depend on the samples."""
     random = np.random.default_rng(1)
     labels = np.arange(500) % 5
-    windows = random.normal(size=(500, 4, 200)) * random.uniform(0.2, 1, (5, 4, 1))[labels]
+    windows = (
+        random.normal(size=(500, 4, 200)) * random.uniform(0.2, 1, (5, 4, 1))[labels]
+    )
     extractor = libemg("feature_extractor").FeatureExtractor()
     classifier = libemg("emg_predictor").EMGClassifier("LDA")
     features = extractor.extract_feature_group("HTD", windows)
@@ -59,20 +63,41 @@ def pattern_decision(control: str) -> None:
 
     def decide(at: int) -> float:
         window = windows[at : at + 1]
-        return seconds(lambda: classifier.run(extractor.extract_feature_group("HTD", window)))
+        return seconds(
+            lambda: classifier.run(extractor.extract_feature_group("HTD", window))
+        )
 
     ours, theirs = in_turns(
         lambda: float(run(control, "decision").stdout),
         lambda: statistics.median(map(decide, range(500))),
     )
-    print(f"pattern decision: {ours * 1e6:.1f} µs, LibEMG {theirs * 1e6:.0f} µs: {theirs / ours:.1f} times quicker")
+    print(
+        f"pattern decision: {ours * 1e6:.1f} µs, LibEMG {theirs * 1e6:.0f} µs: {theirs / ours:.1f} times quicker"
+    )
 
 
 def replay(myoctl: str, folder: Path) -> None:
     minutes, profile = folder / "minutes.csv", folder / "p.toml"
-    run(myoctl, "synth", "--sensor", "raw", "--duration", HOUR_S // 10, "--out", minutes)
-    run(myoctl, "calibrate", "--from", minutes, "--sensor", "raw", "--mode", "proportional", "--profile", profile)
-    rows = (line.split(",") for line in minutes.read_text().splitlines() if line[:1].isdigit())
+    run(
+        myoctl, "synth", "--sensor", "raw", "--duration", HOUR_S // 10, "--out", minutes
+    )
+    run(
+        myoctl,
+        "calibrate",
+        "--from",
+        minutes,
+        "--sensor",
+        "raw",
+        "--mode",
+        "proportional",
+        "--profile",
+        profile,
+    )
+    rows = (
+        line.split(",")
+        for line in minutes.read_text().splitlines()
+        if line[:1].isdigit()
+    )
     hour = np.tile(np.array([row[1] for row in rows], np.float32), 10)
     assert len(hour) == HOUR_S * RATE_HZ
     wavfile.write(folder / "1.wav", RATE_HZ, hour)
@@ -81,7 +106,16 @@ def replay(myoctl: str, folder: Path) -> None:
 
     def replay_s(hours: int) -> float:
         def work() -> None:
-            done = run("/usr/bin/time", "-f", "%M", myoctl, "replay", folder / f"{hours}.wav", "--profile", profile)
+            done = run(
+                "/usr/bin/time",
+                "-f",
+                "%M",
+                myoctl,
+                "replay",
+                folder / f"{hours}.wav",
+                "--profile",
+                profile,
+            )
             peaks_kib[hours] = int(done.stderr.split()[-1])
 
         return seconds(work)
@@ -89,11 +123,19 @@ def replay(myoctl: str, folder: Path) -> None:
     samples = hour.astype(float)
     ours, theirs, tenfold = in_turns(
         lambda: replay_s(1),
-        lambda: seconds(lambda: neurokit2.emg_amplitude(neurokit2.emg_clean(samples, sampling_rate=RATE_HZ))),
+        lambda: seconds(
+            lambda: neurokit2.emg_amplitude(
+                neurokit2.emg_clean(samples, sampling_rate=RATE_HZ)
+            )
+        ),
         lambda: replay_s(10),
     )
-    print(f"replay of an hour: {ours:.3f} s, NeuroKit2 {theirs:.3f} s: {ours / theirs:.2f} of its time")
-    print(f"replay of ten hours: {tenfold / ours:.1f} times the time, {peaks_kib[10]} KiB against {peaks_kib[1]} KiB")
+    print(
+        f"replay of an hour: {ours:.3f} s, NeuroKit2 {theirs:.3f} s: {ours / theirs:.2f} of its time"
+    )
+    print(
+        f"replay of ten hours: {tenfold / ours:.1f} times the time, {peaks_kib[10]} KiB against {peaks_kib[1]} KiB"
+    )
 
 
 def main() -> None:

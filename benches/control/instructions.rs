@@ -27,12 +27,7 @@ pub fn report() {
         let folder = tempfile::tempdir().unwrap();
         let dumps = folder.path().join("dumps");
         let status = Command::new("valgrind")
-            .args([
-                "-q",
-                "--tool=callgrind",
-                "--combine-dumps=yes",
-                "--dump-line=no",
-            ])
+            .args(["-q", "--tool=callgrind", "--combine-dumps=yes"])
             .args(["--toggle-collect", "--dump-after"].map(|flag| format!("{flag}={COUNTED}")))
             .arg(format!("--callgrind-out-file={}", dumps.display()))
             .arg(env::current_exe().unwrap())
