@@ -11,11 +11,10 @@
 //! agree with it, they are averaged over a long time. Once a jump explains them better, the
 //! probability moves there within a few spans. While they stay to one side, it drifts faster.
 
-/// The grid's points, and its ends in units of a strong effort.
+/// The grid's points, and the lowest in units of a strong effort.
 pub const POINTS: usize = 64;
 pub const LOWEST: f32 = 0.01;
-pub const HIGHEST: f32 = 6.0;
-/// ln(HIGHEST / LOWEST) / (POINTS - 1).
+/// In nepers, which puts the highest point at 6.
 const SPACING: f32 = 0.101_538_57;
 /// Measurements are rounded to this fraction of the spacing, so that likelihoods can be tabled.
 const FINER: usize = 4;
@@ -24,12 +23,12 @@ const DRIFT_PER_S: f32 = 0.003;
 /// A ramp shows as errors of one sign. They are averaged over this long,
 const RAMP_S: f32 = 0.5;
 /// and each variance by which that average exceeds chance adds this much drift.
+const RAMP_DRIFT: f32 = 0.04;
 /// Some tasks are all ramps. So that excess, weighed by the amplitude, is also averaged over this
 /// long, and adds this much drift for each unit beyond what holds give.
 const UNREST_S: f32 = 15.0;
 const UNREST_DRIFT: f32 = 0.4;
 const UNREST_FROM: f32 = 0.35;
-const RAMP_DRIFT: f32 = 0.04;
 const MOST_SURPRISE: f32 = 9.0;
 /// How often the amplitude jumps by a small ratio, and by a large one as at an onset or a release.
 /// More answers a step sooner, and mistakes more bursts of noise for one.
