@@ -50,14 +50,14 @@ impl Rest {
             .map(|(_, volts)| (volts - level).powi(2))
             .sum::<f64>()
             / count;
+        // One after the other, since two tones may alias to the same frequency.
         let hum = |tones: [f64; 2]| {
-            (
-                tones
-                    .map(|hz| tone_power(samples, level, hz))
-                    .iter()
-                    .sum::<f64>(),
-                tones[0],
-            )
+            let mut left: Vec<_> = (samples
+                .iter()
+                .map(|&(time_s, volts)| (time_s, volts - level)))
+            .collect();
+            let powers = tones.map(|hz| take_out_tone(&mut left, hz));
+            (powers.iter().sum::<f64>(), tones[0])
         };
         let [fifty, sixty] = TONES_HZ.map(hum);
         let (hum_power, mains_hz) = if fifty.0 >= sixty.0 { fifty } else { sixty };
@@ -70,22 +70,25 @@ impl Rest {
     }
 }
 
-/// The power of the best-fitting sinusoid. Least squares at the samples' own times allows for
-/// jitter and aliasing, and the ridge for a tone at exactly half the rate.
-fn tone_power(samples: &[(f64, f64)], level: f64, hz: f64) -> f64 {
-    let count = samples.len() as f64;
-    let (mut gram, mut moments) = (
-        nalgebra::Matrix2::identity() * 1e-3 * count,
-        nalgebra::Vector2::zeros(),
-    );
-    for (time_s, volts) in samples {
-        let (sin, cos) = (TAU * hz * (time_s - samples[0].0)).sin_cos();
-        let wave = nalgebra::Vector2::new(sin, cos);
-        gram += wave * wave.transpose();
-        moments += wave * (volts - level);
+/// Subtracts the best-fitting sinusoid, and gives its power. Least squares at the samples' own
+/// times allows for jitter and aliasing, and the ridge for a tone at exactly half the rate.
+fn take_out_tone(samples: &mut [(f64, f64)], hz: f64) -> f64 {
+    let (count, first_s) = (samples.len() as f64, samples[0].0);
+    let wave = |time_s: f64| {
+        let (sin, cos) = (TAU * hz * (time_s - first_s)).sin_cos();
+        nalgebra::Vector2::new(sin, cos)
+    };
+    let mut gram = nalgebra::Matrix2::identity() * 1e-3 * count;
+    let mut moments = nalgebra::Vector2::zeros();
+    for &(time_s, volts) in &*samples {
+        gram += wave(time_s) * wave(time_s).transpose();
+        moments += wave(time_s) * volts;
     }
-    gram.try_inverse()
-        .map_or(0.0, |inverse| moments.dot(&(inverse * moments)) / count)
+    let tone = gram.try_inverse().unwrap_or_default() * moments;
+    for (time_s, volts) in samples {
+        *volts -= tone.dot(&wave(*time_s));
+    }
+    moments.dot(&tone) / count
 }
 
 impl Heard<'_> {
