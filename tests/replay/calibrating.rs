@@ -30,6 +30,8 @@ fn refused_calibration_keeps_the_old_profile() {
     );
     desk.myoctl(FIT)
         .fails(1, &["no contraction", "nothing was changed"]);
+    desk.myoctl("calibrate --from wear.csv --sensor raw --profile p.toml")
+        .fails(1, &["is an envelope"]);
     desk.record("fit.csv", &["flexor"], &["rest", "ful", "rest"]);
     desk.myoctl(FIT)
         .fails(1, &["`full` is missing", "rest, ful"]);

@@ -9,7 +9,7 @@ pub use summary::{Difference, Summary};
 
 use super::session::Start;
 use crate::{
-    control::{Command, Controller, Event, Frame, Setup, Snapshot, Wearer, hand::Hand},
+    control::{Command, Controller, Event, Frame, RATES_HZ, Setup, Snapshot, Wearer, hand::Hand},
     recording::Info,
 };
 
@@ -29,6 +29,13 @@ impl Replay {
             let mode = wearer.settings.control.mode;
             return Err(format!(
                 "{mode} mode needs {missing}; run `myoctl calibrate --mode {mode}` for this profile"
+            ));
+        }
+        if !RATES_HZ.contains(&info.rate_hz) {
+            let (least, most) = RATES_HZ.into_inner();
+            return Err(format!(
+                "its rate is {:.1} Hz, and the controller runs at {least} to {most} Hz; if its times are wrong, give --rate",
+                info.rate_hz
             ));
         }
         let columns = match_channels(&wearer, &info.channels)?;

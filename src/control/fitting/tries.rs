@@ -8,6 +8,9 @@ use crate::control::{
     tuning::Tuning,
 };
 
+/// Raw EMG swings about its bias. An envelope's middle moves by more than this many times its swing.
+const ENVELOPE_SHIFT: f32 = 3.0;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Labelled {
     pub rate_hz: f64,
@@ -83,15 +86,24 @@ impl Labelled {
         levels: &[Option<Level>],
         needs: Needs,
     ) -> Result<SiteFit, String> {
-        let channel = &wearer.channels[place];
-        site::fit(
-            &channel.sensor,
-            self.rate_hz,
-            &self.volts[place],
-            levels,
-            needs,
-        )
-        .map_err(|why| format!("channel {}: {why}", channel.name))
+        let (channel, volts) = (&wearer.channels[place], &self.volts[place]);
+        let refusal = |why: &str| format!("channel {}: {why}", channel.name);
+        let site = site::fit(&channel.sensor, self.rate_hz, volts, levels, needs)
+            .map_err(|why| refusal(&why))?;
+        let middle_v = |level| {
+            let at_level = levels
+                .iter()
+                .zip(volts)
+                .filter(|(found, _)| **found == Some(level));
+            median(at_level.map(|(_, &volts)| volts))
+        };
+        let shift_v = middle_v(Level::Full) - middle_v(Level::Rest);
+        if channel.sensor.is_raw() && shift_v > ENVELOPE_SHIFT * site.calibration.bounds().full_v {
+            return Err(refusal(
+                "its level rises with effort, so it is an envelope and not raw EMG; name its sensor, or say envelope",
+            ));
+        }
+        Ok(site)
     }
 
     /// A channel's amplitude at each sample, less its usual amplitude at rest.
