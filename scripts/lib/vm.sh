@@ -45,7 +45,7 @@ bring_vm_disk() {
 # Whatever is in FOLDER/overlay gets copied onto the disk at each boot.
 pack_initramfs() {
     local folder=$1 modules release
-    modules=$(find "$vm_tools" -maxdepth 4 -path '*/lib/modules/*')
+    modules=$(find "$vm_tools" -path '*/lib/modules/*' -prune)
     release=${modules##*/}
     [[ -e $modules/modules.dep ]] || depmod -b "${modules%/lib/modules/*}" "$release"
     mkdir -p "$folder/lib/modules/$release"
@@ -69,5 +69,5 @@ boot_vm() {
         -accel tcg -icount shift=1,sleep=off -machine nvdimm=on -m 1G,slots=1,maxmem=4G \
         -object "memory-backend-file,id=disk,mem-path=$vm_disk,size=1G,share=off" -device nvdimm,memdev=disk \
         -nodefaults -display none -serial "file:$2" -serial stdio \
-        -kernel "$vm_tools"/boot/vmlinuz-* -initrd "$1" -append 'console=ttyS0 quiet panic=-1 mitigations=off' </dev/null
+        -kernel "$vm_tools"/boot/vmlinuz-* -initrd "$1" -append 'console=ttyS0 quiet mitigations=off' </dev/null
 }
