@@ -5,15 +5,16 @@ chips=/run/chips
 
 fail() {
     echo "FAILED: $*"
-    cat "$chips/hand"
-    myoctl status || true
-    journalctl --no-pager --lines 60 --output short-monotonic --unit 'myod*' --unit chips
+    echo "The last output that was looked at:"
+    cat /tmp/output "$chips/hand"
+    timeout 10 myoctl status || true
+    timeout 10 journalctl --no-pager --lines 30 --output short-monotonic --unit 'myod*' --unit chips
     exit 1
 }
 
 expect() { "$@" || fail "$*"; }
 not() { ! "$@"; }
-quietly() { "$@" >/tmp/output 2>&1 || fail "$*: $(</tmp/output)"; }
+quietly() { "$@" >/tmp/output 2>&1 || fail "$*"; }
 
 # within SECONDS COMMAND...
 within() {
@@ -25,7 +26,10 @@ within() {
 }
 
 # says PATTERN COMMAND...: whether its output matches, whatever its exit status.
-says() { [[ $("${@:2}" 2>&1) =~ $1 ]]; }
+says() {
+    "${@:2}" >/tmp/output 2>&1 || true
+    [[ $(</tmp/output) =~ $1 ]]
+}
 
 as() { setpriv --reuid "$1" --regid "$1" --init-groups "${@:2}"; }
 unit() { systemctl show --value --property "$1" myod.service; }
