@@ -36,8 +36,8 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def in_turns(*timers: Callable[[], float]) -> list[float]:
-    """The median of each."""
-    rounds = [[timer() for timer in timers] for _ in range(ROUNDS)]
+    """The median of each. A turn is the better of two runs, as fresh memory is slow."""
+    rounds = [[min(timer(), timer()) for timer in timers] for _ in range(ROUNDS)]
     return [statistics.median(times) for times in zip(*rounds)]
 
 

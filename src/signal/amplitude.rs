@@ -108,9 +108,13 @@ impl AmplitudeFilter {
         }
         // Separate sums, so that the compiler may use vector instructions.
         let (mut totals, mut moments) = ([0.0; LANES], [0.0; LANES]);
-        for point in 0..POINTS {
-            totals[point % LANES] += after[point];
-            moments[point % LANES] += after[point] * self.grid[point];
+        for (after, grid) in
+            (after.as_chunks::<LANES>().0.iter()).zip(self.grid.as_chunks::<LANES>().0)
+        {
+            for lane in 0..LANES {
+                totals[lane] += after[lane];
+                moments[lane] += after[lane] * grid[lane];
+            }
         }
         let scale = totals.iter().sum::<f32>().recip();
         for (belief, after) in self.belief[1..].iter_mut().zip(&after) {

@@ -25,7 +25,7 @@ impl Conditioner {
     }
 
     /// `dt_s` is the time since the last sample. A sample that is not finite gives 0.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, volts: f32, dt_s: f32) -> f32 {
         if !volts.is_finite() {
             self.mains.step(0.0, dt_s);

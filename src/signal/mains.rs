@@ -74,7 +74,7 @@ impl MainsCanceller {
     }
 
     /// Takes a sample with no bias, `dt_s` after the last, and gives it back without hum.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, sample: f32, dt_s: f32) -> f32 {
         if (dt_s - self.turn_s).abs() > 1e-4 * dt_s {
             self.set_turn(dt_s);

@@ -75,7 +75,7 @@ impl Replay {
     }
 
     /// Takes a row of the recording. Returns whether the snapshot is a fresh answer to it, which
-    /// at high rates is so for some rows only, and at least 125 times a second.
+    /// at high rates is so for some rows only, and at least 100 times a second.
     #[inline]
     pub fn step(&mut self, time_s: f64, values: &[f32], on_event: impl FnMut(Event)) -> bool {
         self.frame.time_s = time_s;

@@ -90,8 +90,10 @@ impl Listening {
         };
         let mut news = false;
         for (place, (site, reading)) in self.sites.iter_mut().zip(&mut *readings).enumerate() {
-            let before = *reading;
-            *reading = site.step(volts[place], dt_s, learn);
+            if !site.hear(volts[place], dt_s, learn) {
+                continue;
+            }
+            let before = std::mem::replace(reading, site.reading());
             news |= verdict(reading) != verdict(&before)
                 || (reading.effort - before.effort).abs() > NOTABLE_EFFORT;
             if let Some(recalibration) = site.take_recalibration() {

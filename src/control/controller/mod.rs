@@ -24,6 +24,8 @@ use super::{
 /// Servos take a new pulse every 20 ms, so deciding more often than this buys nothing. A sample
 /// that changes a site's verdict is still acted on at once.
 const DECIDE_EVERY_S: f32 = 0.0039;
+/// While the hand is still, only timers and the button need a look.
+const LONGEST_WAIT_S: f32 = 0.0099;
 /// After a gap in the frames the hand moves on by no more than this much time's worth.
 const LONGEST_STRIDE_S: f32 = 0.05;
 /// A grasp is counted on passing the first closure, and again only after passing the second.
@@ -122,7 +124,11 @@ impl Controller {
             &mut self.events,
         );
         self.undecided_s += dt_s;
-        if news || self.commanded || self.undecided_s >= DECIDE_EVERY_S {
+        let is_due = match self.motion.is_still() {
+            true => self.undecided_s + dt_s > LONGEST_WAIT_S,
+            false => self.undecided_s >= DECIDE_EVERY_S,
+        };
+        if news || self.commanded || is_due {
             self.decide(frame);
         }
         &self.snapshot

@@ -87,6 +87,11 @@ impl Actuators {
         std::array::from_fn(|place| self.all.get(place)?.jog_us)
     }
 
+    #[inline]
+    pub fn are_settled(&self) -> bool {
+        self.settled_at.is_some()
+    }
+
     pub fn is_jogging(&self) -> bool {
         self.all.iter().any(|actuator| actuator.jog_us.is_some())
     }

@@ -167,6 +167,11 @@ impl Motion {
         furthest(&self.closures) == 0.0 && self.actuators.are_open()
     }
 
+    #[inline]
+    pub fn is_still(&self) -> bool {
+        self.actuators.are_settled() && !self.is_practising()
+    }
+
     pub fn is_opening(&self) -> bool {
         self.opening.is_some()
     }

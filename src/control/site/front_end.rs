@@ -107,7 +107,7 @@ impl FrontEnd {
     }
 
     /// `None` stands for a missing sample.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, volts: Option<f32>, dt_s: f32) -> Sample {
         self.span_s += dt_s;
         self.count += 1.0;

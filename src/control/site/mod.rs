@@ -67,9 +67,16 @@ impl Site {
         }
     }
 
-    /// `dt_s` is the time since the last sample. Nothing is learnt unless `learn`.
-    #[inline]
+    /// Hears a sample, and gives the reading.
     pub fn step(&mut self, volts: f32, dt_s: f32, learn: bool) -> Reading {
+        self.hear(volts, dt_s, learn);
+        self.reading()
+    }
+
+    /// `dt_s` is the time since the last sample. Nothing is learnt unless `learn`. Returns whether
+    /// the reading may have changed, which at high rates it seldom has.
+    #[inline(always)]
+    pub fn hear(&mut self, volts: f32, dt_s: f32, learn: bool) -> bool {
         let dt_s = if dt_s >= 0.0 {
             dt_s.min(LONGEST_STEP_S)
         } else {
@@ -80,13 +87,20 @@ impl Site {
         let sample = self
             .front_end
             .step(volts.map(|volts| self.monitor.limit(volts)), dt_s);
-        if let Some(tracker) = &mut self.tracker {
+        let mut is_fresh = false;
+        if let Some(tracker) = self
+            .tracker
+            .as_mut()
+            .filter(|tracker| tracker.published.is_chosen())
+        {
             tracker.published.step(sample);
+            is_fresh = true;
         }
         if let Some(tick) = self.front_end.take_tick() {
             self.finish_tick(&tick, learn);
+            is_fresh = true;
         }
-        self.by_chosen_methods()
+        is_fresh
     }
 
     pub fn retune(&mut self, tuning: &Tuning) {
@@ -149,8 +163,9 @@ impl Site {
         };
     }
 
+    /// By the methods that the settings choose.
     #[inline]
-    fn by_chosen_methods(&self) -> Reading {
+    pub fn reading(&self) -> Reading {
         let reading = self.reading;
         let (Some(tracker), Quality::Clean) = (&self.tracker, reading.quality) else {
             return reading;

@@ -144,14 +144,23 @@ impl Published {
         self.window.reset();
     }
 
+    /// Whether the settings choose any of these methods.
     #[inline]
+    pub fn is_chosen(&self) -> bool {
+        self.tuning.detector.method != DetectorMethod::Auto || self.needs_window()
+    }
+
+    #[inline]
+    fn needs_window(&self) -> bool {
+        self.tuning.levels.method == LevelsMethod::Window
+            || self.tuning.recalibration.method == RecalibrationMethod::Midpoint
+    }
+
     pub fn step(&mut self, sample: Sample) {
         if self.tuning.detector.method != DetectorMethod::Auto {
             self.detect(sample.signal_v);
         }
-        if self.tuning.levels.method == LevelsMethod::Window
-            || self.tuning.recalibration.method == RecalibrationMethod::Midpoint
-        {
+        if self.needs_window() {
             self.slide_window(sample.volts);
         }
     }

@@ -119,7 +119,7 @@ impl Rails {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, volts: f32, dt_s: f32) {
         let is_out = (self.dropout.as_mut()).is_some_and(|dropout| dropout.step(volts, dt_s));
         let run = if volts >= self.high_v || volts <= self.low_v || is_out {
@@ -169,8 +169,9 @@ impl Rails {
             self.anchor_v = volts;
             self.is_odd = if self.is_raw {
                 let has_stopped_dead = self.trail_v > scale.rest_v + STOP_FROM * scale.span_v;
-                let may_be_rest = self.can_be_silent && size_v <= scale.rest_v;
-                size_v > scale.span_v / 2.0 || (has_stopped_dead && !may_be_rest)
+                let may_be_rest = self.can_be_silent & (size_v <= scale.rest_v);
+                // No short cuts: on noise the branches would be mispredicted half the time.
+                (size_v > scale.span_v / 2.0) | (has_stopped_dead & !may_be_rest)
             } else {
                 volts > scale.pinned_above_v && self.trail_v < LEAP_FROM * volts
             };
