@@ -89,7 +89,7 @@ const fn rule(
     }
 }
 
-/// From the lowest rank to the highest. `docs/architecture.md` draws it.
+/// From the lowest rank to the highest. `docs/safety.md` draws it.
 #[rustfmt::skip]
 const TABLE: [Rule; 14] = [
     //   claim              ends                                 refused by
