@@ -23,6 +23,7 @@ mod daemon;
 mod hardware;
 mod settings;
 mod sim;
+mod sync;
 mod web;
 
 modules!(analysis, cli, daemon, hardware, settings, sim);

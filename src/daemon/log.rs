@@ -1,7 +1,7 @@
 //! The log: to the journal under systemd, else to standard error, and never a flood.
 
 use std::sync::{
-    Mutex, PoisonError,
+    Mutex,
     atomic::{AtomicU32, Ordering::Relaxed},
 };
 
@@ -10,7 +10,10 @@ use tracing_journald::{Priority, PriorityMappings};
 use tracing_subscriber::{filter::dynamic_filter_fn, fmt, prelude::*};
 
 use super::allowance::Allowance;
-use crate::hardware::{Clock, MonotonicClock};
+use crate::{
+    hardware::{Clock, MonotonicClock},
+    sync::locked,
+};
 
 /// Enough for a start-up and a busy fitting, while a flapping fault cannot wear out the card.
 const BURST_LINES: f64 = 60.0;
@@ -74,6 +77,6 @@ fn admits(line: &Metadata) -> bool {
 }
 
 fn has_room() -> bool {
-    let mut allowance = ALLOWANCE.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut allowance = locked(&ALLOWANCE);
     allowance.spend(MonotonicClock.now().as_secs_f64())
 }

@@ -1,10 +1,11 @@
 //! What the supervisor shows to the D-Bus service: its latest state, and what to signal.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use myod_core::{Explanation, tuning::Tuning};
 
 use super::api::Status;
+use crate::sync::locked;
 
 /// While there is no bus, or it does not read, the oldest notifications are dropped.
 const NOTIFICATIONS_KEPT: usize = 256;
@@ -64,7 +65,7 @@ impl Publisher {
     ) {
         let published = Published::new(status, tuning);
         let changed = self.latest().properties() != published.properties();
-        *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = published;
+        *locked(&self.latest) = published;
         for notification in changed
             .then_some(Notification::Properties)
             .into_iter()
@@ -75,7 +76,7 @@ impl Publisher {
     }
 
     pub fn latest(&self) -> Arc<Published> {
-        (self.latest.lock().unwrap_or_else(PoisonError::into_inner)).clone()
+        locked(&self.latest).clone()
     }
 }
 

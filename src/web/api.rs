@@ -18,12 +18,12 @@ use super::{
     gate,
     keys::Role::{self, Fitter, Wearer},
     live::{Sensitivity, clock_ms},
-    locked,
     reply::{self, Answer, Problem},
 };
 use crate::{
     cli::live::doctor,
     daemon::api::{Client, ClientError},
+    sync::locked,
 };
 
 const LARGEST_BODY: usize = 16 << 10;

@@ -15,9 +15,10 @@ use hyper::{Method, Request, body::Incoming, server::conn::http1, service::servi
 use smol_hyper::rt::{FuturesIo, SmolTimer};
 
 use super::{
-    Server, api, assets, gate, locked,
+    Server, api, assets, gate,
     reply::{Answer, Problem},
 };
+use crate::sync::locked;
 
 struct Limits {
     /// A browser opens up to six. Each has a thread, so that no call waits for another.

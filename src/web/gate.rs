@@ -14,9 +14,9 @@ use hyper::{
 
 use super::{
     keys::{KeyFile, Role},
-    locked,
     reply::Problem,
 };
+use crate::sync::locked;
 
 /// Each wrong key is refused this much later than the last, from whoever it comes. A right key
 /// never waits, or a stranger could hold up "Open hand".

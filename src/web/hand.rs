@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::locked;
-use crate::daemon::api::{Client, ClientError};
+use crate::{
+    daemon::api::{Client, ClientError},
+    sync::locked,
+};
 
 pub struct Hand {
     bus: String,

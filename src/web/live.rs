@@ -17,13 +17,13 @@ use super::{
     activity::{Progress, Session},
     hand::Hand,
     keys::Role,
-    locked,
     recording::RecordingState,
     reply::{self, Reply},
 };
 use crate::{
     cli::live::screen::scale::Scale,
     daemon::api::{Client, ClientError, Point, SettingReport, Status, Telemetry, Timing},
+    sync::locked,
 };
 
 struct Pace {

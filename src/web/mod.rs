@@ -18,11 +18,7 @@ mod live;
 mod recording;
 mod reply;
 
-use std::{
-    net::TcpListener,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    thread,
-};
+use std::{net::TcpListener, sync::Arc, thread};
 
 use self::{gate::Gate, hand::Hand, keys::KeyFile, live::Live, recording::Recorder};
 
@@ -52,9 +48,4 @@ pub fn serve(
     let ended = connections::accept(listener, &server, is_over);
     server.recorder.discard();
     ended
-}
-
-/// A thread that panics must not take "Open hand" with it.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

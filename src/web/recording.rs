@@ -19,10 +19,9 @@ use super::{
     gate::Gate,
     hand::Hand,
     keys::{Role, Secret},
-    locked,
     reply::{self, Answer, Problem},
 };
-use crate::daemon::api::Client;
+use crate::{daemon::api::Client, sync::locked};
 
 const RECORDING: &str = "recording.csv";
 const REPORT: &str = "report.html";

@@ -1,13 +1,13 @@
 //! Who may change and move the hand.
 
-use std::{
-    collections::HashMap,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::HashMap, sync::Mutex};
 
 use zbus::{Connection, fdo, names::UniqueName};
 
-use crate::daemon::api::{Bus, Refusal};
+use crate::{
+    daemon::api::{Bus, Refusal},
+    sync::locked,
+};
 
 const GROUP: &str = "myod";
 /// Verdicts are only a short cut, so forgetting them all costs one question each.
@@ -58,10 +58,6 @@ impl Access {
         user.is_some_and(|user| user == 0 || Some(user) == self.own_user)
             || group.is_some_and(|group| groups.contains(&group))
     }
-}
-
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Read for each new caller, so that a group made after the daemon started counts.

@@ -7,7 +7,7 @@ use std::{collections::HashMap, sync::Mutex};
 
 use async_channel::{Receiver, Sender};
 
-use super::access::locked;
+use crate::sync::locked;
 
 /// By unique name, for callers with a call under way.
 #[derive(Default)]

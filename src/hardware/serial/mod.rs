@@ -15,7 +15,7 @@ mod trouble;
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
+    sync::{Arc, Mutex, MutexGuard, Weak},
     thread,
     time::{Duration, Instant},
 };
@@ -28,7 +28,10 @@ use self::{
     receiver::Advice,
 };
 use super::{Clock, MonotonicClock, OpenError, SampleSource};
-use crate::settings::config::{Config, Serial};
+use crate::{
+    settings::config::{Config, Serial},
+    sync::locked,
+};
 
 struct Limits {
     /// The most that pacing adds. More would spread longer bursts evenly.
@@ -112,7 +115,7 @@ impl SerialInput {
     }
 
     pub fn receiver(&self) -> MutexGuard<'_, Receiver> {
-        self.receiver.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.receiver)
     }
 
     pub fn source(&self, config: &Config) -> Box<dyn SampleSource> {
@@ -160,7 +163,7 @@ fn read(mut port: Port, receiver: &Weak<Mutex<Receiver>>) {
         let Some(shared) = receiver.upgrade() else {
             return;
         };
-        let mut receiver = shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut receiver = locked(&shared);
         let advice = match outcome {
             Ok(count) => receiver.take(&bytes[..count], now),
             Err(trouble) => {
