@@ -31,12 +31,7 @@ fn long_grip_is_kept_through_a_kill_a_panic_and_a_hang_and_control_returns() {
         );
         wired.assert_held();
     }
-    wired.exert(0.0);
-    wired.until_closure("opening", |closure| closure < 0.01);
-    wired
-        .hand
-        .until("arming", |status| status.state == State::Running);
-    wired.grip();
+    wired.open_and_grip_again();
 }
 
 #[test]
@@ -145,12 +140,7 @@ fn long_a_loose_contact_at_a_start_is_waited_for_and_the_grip_holds() {
         !waits_for(status, "") && status.closure > 0.99
     });
     wired.assert_held();
-    wired.exert(0.0);
-    wired.until_closure("opening", |closure| closure < 0.01);
-    wired
-        .hand
-        .until("arming", |status| status.state == State::Running);
-    wired.grip();
+    wired.open_and_grip_again();
 }
 
 #[test]

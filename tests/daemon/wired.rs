@@ -75,6 +75,14 @@ impl Wired {
         self.take_pulses();
     }
 
+    /// Shows that the wearer has the hand again.
+    pub fn open_and_grip_again(&self) {
+        self.exert(0.0);
+        self.until_closure("opening", |closure| closure < 0.01);
+        (self.hand).until("arming", |status| status.state == State::Running);
+        self.grip();
+    }
+
     pub fn exert(&self, effort: f32) {
         self.effort.store(effort.to_bits(), Relaxed);
     }

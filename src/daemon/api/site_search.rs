@@ -159,6 +159,13 @@ impl SiteSearch {
         }
     }
 
+    /// Of a running hand's `chosen` channel, or of them all.
+    pub fn on(status: &Status, chosen: Option<usize>, asks_for_opposite: bool) -> Self {
+        let channels = status.channels.iter().enumerate();
+        let channels = channels.filter(|(place, _)| chosen.is_none_or(|chosen| chosen == *place));
+        Self::new(channels, status.timing.rate_hz, asks_for_opposite)
+    }
+
     /// Once the electrode is still. A place that was under way is dropped.
     pub fn begin_place(&mut self) {
         self.spent_s = Some(0.0);

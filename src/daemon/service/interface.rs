@@ -101,7 +101,7 @@ impl Hand {
         #[zbus(header)] call: Header<'_>,
     ) -> Result<Vec<String>, Refusal> {
         self.0
-            .read(&call, |hand| Ok(profiles::list(&hand.fitting)))
+            .read(&call, |hand| Ok(hand.fitting.profile_names()))
             .await
     }
 

@@ -373,17 +373,15 @@ impl Fitting {
         })
     }
 
+    pub fn profile_names(&self) -> Vec<String> {
+        let names = self.storage.store.profiles();
+        names.iter().map(ToString::to_string).collect()
+    }
+
     pub fn no_such_profile(&self, name: &ProfileName) -> Refusal {
-        let names = Vec::from_iter(
-            self.storage
-                .store
-                .profiles()
-                .iter()
-                .map(ToString::to_string),
-        );
         Refusal::NotFound(format!(
             "there is no profile {name}; the profiles are {}, and `myoctl profile use --create` makes one",
-            names.join(", ")
+            self.profile_names().join(", ")
         ))
     }
 

@@ -1,4 +1,4 @@
-//! Listing, switching, renaming, deleting, exporting and importing profiles.
+//! Switching, renaming, deleting, exporting and importing profiles.
 
 use myod_core::Wearer;
 use tracing::info;
@@ -17,16 +17,6 @@ use crate::{
 
 /// Far above any profile, and quick enough to parse that no sample is lost meanwhile.
 const LONGEST_TEXT: usize = 8 << 20;
-
-pub fn list(fitting: &Fitting) -> Vec<String> {
-    fitting
-        .storage
-        .store
-        .profiles()
-        .iter()
-        .map(ToString::to_string)
-        .collect()
-}
 
 pub fn switch(fitting: &mut Fitting, name: &str, create: bool) -> Answer<()> {
     let (new, old) = (

@@ -85,10 +85,7 @@ impl Game {
         (points.iter()).for_each(|point| self.drill.add(point, self.judge));
         let last = self.drill.final_score();
         if let Some(score) = &last {
-            let saved = match score {
-                Score::Grips { totals, .. } => client.add_grip_score(totals),
-                _ => client.add_practice_score(self.exercise.name(), score.out_of_100()),
-            };
+            let saved = score.save(self.exercise, client);
             self.unsaved = saved.err().map(|why| why.to_string());
         }
         let is_over = last.is_some();

@@ -146,10 +146,8 @@ impl Session {
                 let chosen = channel
                     .map(|name| find_channel(&status, &name))
                     .transpose()?;
-                let channels = status.channels.iter().enumerate();
-                let channels = channels.filter(|(place, _)| chosen.is_none_or(|it| it == *place));
                 client.find_site()?;
-                Task::SiteSearch(SiteSearch::new(channels, status.timing.rate_hz, opposite))
+                Task::SiteSearch(SiteSearch::on(&status, chosen, opposite))
             }
         };
         Ok(Self {

@@ -45,9 +45,7 @@ impl Arguments {
             .as_deref()
             .map(|name| find_channel(&status, name)))
         .transpose()?;
-        let channels = status.channels.iter().enumerate();
-        let channels = channels.filter(|(place, _)| chosen.is_none_or(|chosen| chosen == *place));
-        let mut search = SiteSearch::new(channels, status.timing.rate_hz, !self.no_opposite);
+        let mut search = SiteSearch::on(&status, chosen, !self.no_opposite);
         let ended = self.lead(client, &mut search, chosen.unwrap_or(0), json);
         // Scores are shown whatever went wrong after them.
         match json {

@@ -8,7 +8,7 @@ use super::score::{
 };
 use crate::{
     cli::live::{feed::find_channel, words},
-    daemon::api::{Client, GripScore, Point, Status, grip_test::GripTest},
+    daemon::api::{Client, ClientError, GripScore, Point, Status, grip_test::GripTest},
 };
 
 /// Rest before each exercise: to read what comes, and for the hand to arm.
@@ -127,6 +127,14 @@ impl Score {
             Self::Grips { totals, .. } => totals.completion_percent(),
         };
         percent.clamp(0.0, 100.0)
+    }
+
+    /// Adds it to the history.
+    pub fn save(&self, exercise: Exercise, client: &Client) -> Result<(), ClientError> {
+        match self {
+            Self::Grips { totals, .. } => client.add_grip_score(totals),
+            _ => client.add_practice_score(exercise.name(), self.out_of_100()),
+        }
     }
 
     pub fn figures(&self) -> String {

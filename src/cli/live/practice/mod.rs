@@ -124,11 +124,7 @@ impl Lesson<'_> {
                 "practice was ended from elsewhere; see `myoctl status`"
             );
             if let Some(score) = drill.final_score() {
-                let saved = match &score {
-                    Score::Grips { totals, .. } => self.client.add_grip_score(totals),
-                    _ => (self.client).add_practice_score(exercise.name(), score.out_of_100()),
-                };
-                if let Err(why) = saved {
+                if let Err(why) = score.save(exercise, self.client) {
                     self.unsaved = Some(why);
                 }
                 self.scores.push(score);

@@ -21,13 +21,13 @@ pub struct Limits {
     same: f32,
     /// Below this share of the boundary with rest, an amplitude is the arm's posture and no effort.
     least_effort: f32,
-    /// Two groups are two levels if they lie this many standard deviations apart. Unless
-    /// full effort is where it was, they must also lie this ratio apart.
+    /// Two groups are two levels if they lie this many standard deviations apart.
     least_separation: f32,
     /// Efforts that are graded evenly lie 3.5 apart, and a few fall into groups by chance. So where
     /// they are not aimed it takes this many, and this much time at each level.
     unaimed_separation: f32,
     unaimed_level_s: f32,
+    /// Unless full effort is where it was, they must also lie this ratio apart.
     least_group_ratio: f32,
     /// Where effort is graded, these quantiles of it stand for full effort, unless they lie under
     /// this effort.
