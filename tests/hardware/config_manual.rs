@@ -10,14 +10,14 @@ const REFERENCE: &str = include_str!("../../config/myod.toml");
 fn manual_lists_every_key_as_it_is_declared() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/config.md");
     let page = std::fs::read_to_string(path).unwrap();
-    let (prose, _) = page.split_once("### Top level").unwrap();
-    let current = format!("{prose}{}", reference::tables());
-    if std::env::var_os("MYOD_UPDATE_DOCS").is_some() {
+    let (prose, _) = page.split_once("## Keys").unwrap();
+    let current = format!("{prose}## Keys\n\n{}", reference::tables());
+    if std::env::var_os("MYOD_REWRITE_DOCS").is_some() {
         return std::fs::write(path, current).unwrap();
     }
     assert!(
         page == current,
-        "docs/config.md is out of date; run this test with MYOD_UPDATE_DOCS=1"
+        "docs/config.md is out of date; run this test with MYOD_REWRITE_DOCS=1"
     );
 }
 

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -67,20 +68,20 @@ def flags(lines: list[str]) -> Iterator[str]:
             yield f"`{command}`: {done.stderr.splitlines()[0]}"
 
 
-def hazards(contributing: str) -> Iterator[str]:
-    """Each of the safety page's has a row here, which names tests that exist."""
-    safety = (TOP / "docs/safety.md").read_text().partition("## Hazards")[2]
-    named = set(re.findall(r"^\| (?!hazard )(.+?) \|", safety, re.MULTILINE))
-    rows = contributing.partition("| hazard | test |")[2]
-    tested = dict(re.findall(r"^\| (.+?) \| `(.+)` \|$", rows, re.MULTILINE))
+def hazards(safety: str) -> Iterator[str]:
+    """Each of the safety page's is in hazards.toml, with tests that exist."""
+    rows = safety.partition("## Hazards")[2]
+    named = set(re.findall(r"^\| (?!hazard )(.+?) \|", rows, re.MULTILINE))
+    tested = tomllib.loads((TOP / "tests/manual/hazards.toml").read_text())
     if not named or named != tested.keys():
-        yield f"the hazards differ from the safety page's: {sorted(named ^ tested.keys())}"
+        yield f"the hazards differ from hazards.toml's: {sorted(named ^ tested.keys())}"
     sources = "".join(
         it.read_text() for top in ("src", "tests") for it in TOP.glob(f"{top}/**/*.rs")
     )
-    for name in "`, `".join(tested.values()).split("`, `"):
-        if f"fn {name}(" not in sources:
-            yield f"there is no test {name}"
+    for hazard, names in tested.items():
+        missing = [name for name in names if f"fn {name}(" not in sources]
+        if missing or not names:
+            yield f"{hazard}: there is no test {', '.join(missing)}"
 
 
 def faults(page: Path, keys: set[str]) -> list[str]:
@@ -97,6 +98,8 @@ def faults(page: Path, keys: set[str]) -> list[str]:
         it := TEST_NAME.search(text)
     ):
         found.append(f"{it[0]} belongs on the contributor's page")
+    if page.name == "safety.md":
+        found += hazards(text)
     here = [block for block in shown if not ELSEWHERE.search("\n".join(block))]
     lines = [
         it for block in here for it in block if re.match(r"(alias )?myo(ctl|d)\b", it)

@@ -6,11 +6,14 @@ use super::{
 };
 
 pub fn tables() -> String {
-    let mut page = format!("### Top level\n\n{}", table(Config::KEYS));
+    let mut page = format!(
+        "A name has {}.\n\n### Top level\n\n{}",
+        Kind::Name,
+        table(Config::KEYS)
+    );
     for key in Config::KEYS {
         let (keys, count) = match (key.kind, key.absent) {
-            (Kind::Table(keys), Absent::Optional) => (keys, "Optional".into()),
-            (Kind::Table(keys), _) => (keys, "Left out, it has its defaults".into()),
+            (Kind::Table(keys), _) => (keys, "Optional".into()),
             (Kind::Tables(keys, most), Absent::Required) => (keys, format!("1 to {most}")),
             (Kind::Tables(keys, most), _) => (keys, format!("Up to {most}")),
             _ => continue,
@@ -36,10 +39,11 @@ fn table(keys: &[Key]) -> String {
             (Absent::Is(number), _) => number.to_string(),
             (Absent::IsText(text), _) => text.into(),
         };
-        table += &format!(
-            "| `{}` | {} | {default} | {} |\n",
-            key.name, key.kind, key.help
-        );
+        let takes = match key.kind {
+            Kind::Name => "a name".into(),
+            kind => kind.to_string(),
+        };
+        table += &format!("| `{}` | {takes} | {default} | {} |\n", key.name, key.help);
     }
     table
 }
