@@ -95,20 +95,48 @@ fn ten_minutes_of_stall_ease_the_grip_gently_with_a_warning_and_drop_nothing() {
     }
 }
 
+/// A hand with a load input before a hard object, at each of four phases of the servos' frame.
+fn hands_before_an_object(settings: &[(&str, &str)]) -> impl Iterator<Item = Rig> {
+    [0.0, 0.005, 0.01, 0.015].into_iter().map(move |phase_s| {
+        let mut rig = armed_on(builds::envelopes("on-off", 1, WITH_LOAD));
+        for (key, value) in settings {
+            rig.set(key, value);
+        }
+        rig.run(1.0 + phase_s);
+        rig.world().hand.object_at = Some(0.4);
+        rig
+    })
+}
+
 #[test]
 fn with_a_load_input_fingers_stop_on_contact_and_effort_sets_the_force() {
-    let force = |effort: f32| {
-        let mut rig: Rig = armed_on(builds::envelopes("on-off", 1, WITH_LOAD));
-        rig.world().hand.object_at = Some(0.4);
-        assert!(rig.hold(&[effort], 3.0).1 < 0.75);
-        let load = rig.world().hand.load();
-        assert_eq!(rig.hold(&[], 1.0).0, 0.0);
-        load
-    };
-    // Contact is felt up to a servo frame and a reading late, and that travel is not given back.
-    let gentle = force(0.5);
-    assert!((0.35..0.75).contains(&gentle), "{gentle}");
-    assert_near(force(0.9), 0.9, 0.15);
+    for effort in [0.3, 0.5, 0.9] {
+        for mut rig in hands_before_an_object(&[]) {
+            assert!(rig.hold(&[effort], 3.0).1 < 0.75);
+            assert_near(rig.world().hand.load(), effort, 0.15);
+            assert_eq!(rig.hold(&[], 1.0).0, 0.0);
+        }
+    }
+}
+
+#[test]
+fn latched_grip_reaches_the_force_of_its_contraction_after_that_has_ended() {
+    for effort in [0.5, 0.9] {
+        for mut rig in hands_before_an_object(&[("control.latch", "true")]) {
+            rig.hold(&[effort], 0.25);
+            rig.hold(&[], 3.0);
+            assert_near(rig.world().hand.load(), effort, 0.15);
+        }
+    }
+}
+
+#[test]
+fn grip_that_rest_closes_is_firm_with_a_load_input() {
+    for mut rig in hands_before_an_object(&[("control.contraction", "opens")]) {
+        rig.hold(&[0.8], 1.0);
+        rig.hold(&[], 3.0);
+        assert_near(rig.world().hand.load(), 1.0, 0.1);
+    }
 }
 
 #[test]

@@ -43,11 +43,19 @@ pub struct Demands {
     pub intent: Intent,
     /// `None` while the signal is not fit to make gestures with.
     pub activity: Option<Activity>,
+    /// The force of a grip that needs no effort just now: a latched one, or one that rest closes.
+    pub effortless_force: f32,
 }
 
 impl Demands {
     pub fn hold(&mut self) {
         (self.lanes, self.wrist) = Default::default();
+    }
+
+    /// How hard the fingers are to press, as a share of the firmest grip allowed.
+    pub fn force(&self) -> f32 {
+        let effort = self.activity.map_or(0.0, |activity| activity.effort);
+        effort.max(self.effortless_force)
     }
 }
 

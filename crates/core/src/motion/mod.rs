@@ -68,6 +68,8 @@ pub enum Drive<'a> {
 pub struct Conditions<'a> {
     /// `None` where there is no load input, or it is not believed.
     pub load: Option<f32>,
+    /// Whether a load input is wired and not known to be broken.
+    pub feels_contact: bool,
     pub too_warm: bool,
     /// End the pulses as soon as the hand is open.
     pub switching_off: bool,
@@ -337,7 +339,7 @@ impl Motion {
 
     fn follow(&mut self, demands: &Demands, conditions: &Conditions, dt_s: f32) {
         let (mut posture, real) = (*self.posture(), self.practice.is_none());
-        let effort = demands.activity.map_or(0.0, |activity| activity.effort);
+        let force = demands.force().max(PACING.contact_load);
         self.opening = demands.lanes.iter().any(|&it| it != Demand::Hold);
         for (closure, &demand) in
             (posture.closures.iter_mut().zip(&demands.lanes)).take(self.shape.lanes())
@@ -354,7 +356,12 @@ impl Motion {
             let mut per_s = share * self.top_speed_per_s;
             if real {
                 self.pinned &= goal == *closure && goal > 0.0;
-                per_s = per_s.min(self.most_per_s(goal > *closure, effort, conditions));
+                let closing = goal > *closure;
+                // Contact is felt a servo frame late, so the speed of the approach sets the first force.
+                if closing && conditions.feels_contact && !matches!(demand, Demand::Back(_)) {
+                    per_s = per_s.min(force * self.top_speed_per_s);
+                }
+                per_s = per_s.min(self.most_per_s(closing, force, conditions));
             }
             *closure = toward(*closure, goal, per_s * dt_s);
         }
@@ -398,7 +405,7 @@ impl Motion {
     }
 
     /// What lagging joints and contact leave of a lane's speed.
-    fn most_per_s(&mut self, closing: bool, effort: f32, conditions: &Conditions) -> f32 {
+    fn most_per_s(&mut self, closing: bool, force: f32, conditions: &Conditions) -> f32 {
         let Some(load) = conditions
             .load
             .filter(|&load| closing && load > PACING.contact_load)
@@ -414,7 +421,7 @@ impl Motion {
         } else {
             1.0
         };
-        self.blocked = load >= effort.max(PACING.contact_load).min(firmest);
+        self.blocked = load >= force.min(firmest);
         if self.blocked {
             0.0
         } else {

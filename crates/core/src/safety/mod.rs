@@ -49,6 +49,7 @@ pub struct Safety {
     calibrated: bool,
     battery: Option<BatteryLimits>,
     load: Option<f32>,
+    feels_contact: bool,
     /// For how long the battery or the heat has called for letting go.
     failing_s: f32,
     /// Of the last demands.
@@ -69,6 +70,7 @@ impl Safety {
             calibrated: setup.wearer.missing_calibration().is_none(),
             battery: setup.hand.battery,
             load: None,
+            feels_contact: false,
             failing_s: 0.0,
             intent: Intent::Rest,
             is_resting: false,
@@ -166,6 +168,7 @@ impl Safety {
         self.load = self
             .vitals
             .step(&frame.auxiliary, self.battery, motion.real_closure(), dt_s);
+        self.feels_contact = frame.auxiliary.load.is_some() && !self.vitals.load_is_broken();
         let mut failing = false;
         self.vitals.faults(|_| failing = true);
         self.failing_s = if failing { self.failing_s + dt_s } else { 0.0 };
@@ -209,6 +212,7 @@ impl Safety {
         };
         let conditions = Conditions {
             load: self.load,
+            feels_contact: self.feels_contact,
             too_warm: self.vitals.calls_for_easing(),
             switching_off: self.claims.has(SHUTDOWN) || self.claims.has(FAILING),
             tuning,

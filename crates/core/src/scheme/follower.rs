@@ -19,6 +19,8 @@ pub struct Follower {
     /// Where rest closes the hand, it does so only after the wearer has opened it once.
     has_contracted: bool,
     dipped_s: f32,
+    /// Of the contraction that closed the hand.
+    peak_effort: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +66,18 @@ impl Follower {
             self.steer(wanted, control.release_delay_s, now.dt_s);
         }
         demands.lanes[lane] = Demand::To(self.goal);
+
+        if self.goal == 0.0 {
+            self.peak_effort = 0.0;
+        } else if self.contraction.is_some_and(|it| !it.began_holding) {
+            self.peak_effort = self.peak_effort.max(input.reading.effort);
+        }
+        let force = match control.contraction {
+            _ if control.latch => self.peak_effort,
+            Direction::Opens => self.goal,
+            Direction::Closes => 0.0,
+        };
+        demands.effortless_force = demands.effortless_force.max(force);
     }
 
     /// How much the muscle asks for, from 0 to 1.

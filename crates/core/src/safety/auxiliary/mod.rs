@@ -42,6 +42,10 @@ impl Vitals {
         )
     }
 
+    pub fn load_is_broken(&self) -> bool {
+        self.load.broken
+    }
+
     /// Each of these makes the hand let go. A hot fingertip is not among them: the heat is in
     /// what the hand holds, and opening would drop a hot drink.
     #[inline]
