@@ -2,6 +2,8 @@
 
 use std::{fs, os::unix::net::UnixDatagram};
 
+use myod::internals::hardware::{Clock, MonotonicClock};
+
 use crate::{
     REFERENCE_CONFIG, folder_with,
     harness::{Bus, Hand, PATIENCE, Process, Signal, myod, until},
@@ -58,9 +60,12 @@ fn reload_applies_a_new_config_or_keeps_the_old_one_and_says_why() {
     hear(&socket, "READY=1");
     let reload = |from: &str, to: &str| {
         fs::write(hand.path("myod.toml"), REFERENCE_CONFIG.replace(from, to)).unwrap();
+        let asked_us = MonotonicClock.now().as_micros();
         hand.daemon.signal(Signal::HUP);
         let heard = hear(&socket, "READY=1");
-        assert!(heard.contains("RELOADING=1"));
+        let (_, stamp) = heard.split_once("RELOADING=1\nMONOTONIC_USEC=").unwrap();
+        let stamp_us = stamp.lines().next().unwrap().parse().unwrap();
+        assert!((asked_us..=MonotonicClock.now().as_micros()).contains(&stamp_us));
         (heard, hand.status())
     };
     let (heard, status) = reload("rate_hz = 200", "rate_hz = 20000");

@@ -11,7 +11,7 @@ use crate::{
         device::{Device, Wiring},
         log,
     },
-    hardware::{Ports, reach_adcs},
+    hardware::{Clock, MonotonicClock, Ports, reach_adcs},
     settings::{config::Config, store::RestartState},
 };
 
@@ -19,9 +19,9 @@ const CONFIG_KEPT: &str = "config-kept";
 
 /// Fails only if the buses and pins can be opened with neither the new config nor the old.
 pub fn reload(supervisor: &mut Supervisor) -> anyhow::Result<()> {
-    if let Ok(now) = NotifyState::monotonic_usec_now() {
-        let _ = sd_notify::notify(&[NotifyState::Reloading, now]);
-    }
+    // sd-notify's own reading of this clock overflows on a 32-bit system after 36 minutes.
+    let now = NotifyState::MonotonicUsec(MonotonicClock.now().as_micros().cast_signed());
+    let _ = sd_notify::notify(&[NotifyState::Reloading, now]);
     let outcome = read_config(&supervisor.fitting).and_then(|changed| match changed {
         Some((config, plan)) => switch_config(supervisor, config, plan),
         None => Ok(()),
