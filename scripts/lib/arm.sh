@@ -62,6 +62,8 @@ bring_cross_tools() {
     bring_standard_library
     export CC=$gnu_target-gcc MYOD_TEST_RUNNER="$qemu -L /usr/$gnu_target"
     export "${variable}_LINKER=$CC" "${variable}_RUNNER=$MYOD_TEST_RUNNER"
+    # With GLib's slice allocator, qemu can hang in the child when a program with threads forks.
+    export G_SLICE=always-malloc
 }
 
 bring_build_tools() {

@@ -92,7 +92,11 @@ impl Workspace {
     pub fn myoctl_under(&self, limit: &str, words: &str) -> Outcome {
         let myoctl = self.command(words);
         let mut shell = harness::isolated(Command::new("sh"));
-        shell.args(["-c", &format!("ulimit {limit} && exec \"$@\""), "sh"]);
+        // qemu writes /proc/self/maps as a file, and so meets the limit before myoctl has begun.
+        let is_emulated = std::env::var("MYOD_TEST_RUNNER").is_ok_and(|it| !it.is_empty());
+        let spare = if is_emulated { "trap '' XFSZ; " } else { "" };
+        let script = format!("{spare}ulimit {limit} && exec \"$@\"");
+        shell.args(["-c", &script, "sh"]);
         shell.arg(myoctl.get_program()).args(myoctl.get_args());
         harness::run(shell.current_dir(self.0.path()))
     }
