@@ -8,7 +8,7 @@ use crate::{
     harness::{
         Outcome, {self},
     },
-    rig::envelope,
+    rig::{envelope, sketch::is_emulated},
 };
 
 pub const RATE_HZ: f64 = 500.0;
@@ -93,8 +93,7 @@ impl Workspace {
         let myoctl = self.command(words);
         let mut shell = harness::isolated(Command::new("sh"));
         // qemu writes /proc/self/maps as a file, and so meets the limit before myoctl has begun.
-        let is_emulated = std::env::var("MYOD_TEST_RUNNER").is_ok_and(|it| !it.is_empty());
-        let spare = if is_emulated { "trap '' XFSZ; " } else { "" };
+        let spare = if is_emulated() { "trap '' XFSZ; " } else { "" };
         let script = format!("{spare}ulimit {limit} && exec \"$@\"");
         shell.args(["-c", &script, "sh"]);
         shell.arg(myoctl.get_program()).args(myoctl.get_args());

@@ -95,13 +95,12 @@ impl Cable {
 
     /// Says so where it cannot be tested.
     pub fn works_here() -> bool {
-        let is_emulated = std::env::var("MYOD_TEST_RUNNER").is_ok_and(|it| !it.is_empty());
-        if is_emulated {
+        if is_emulated() {
             // Past libtest, which hides what a passing test prints.
             let note = b"skipped a test: qemu lacks TCGETS2, with which a serial port is set up\n";
             std::io::stderr().write_all(note).unwrap();
         }
-        !is_emulated
+        !is_emulated()
     }
 }
 
@@ -120,4 +119,9 @@ impl Drop for Cable {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.link);
     }
+}
+
+/// Whether the tests run under qemu.
+pub fn is_emulated() -> bool {
+    std::env::var("MYOD_TEST_RUNNER").is_ok_and(|it| !it.is_empty())
 }
